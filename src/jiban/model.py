@@ -1,0 +1,157 @@
+"""What a survey measures, as frozen values. Nothing here is derived, repaired or checked.
+
+Depths are metres below the ground surface, positive downward. ``ref`` names the journal entry that first
+stored an item, and is empty for an item that was never stored.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Test = Literal["sws", "srs", "mrs", "spt", "n"]
+"""Screw weight, large ram, medium ram, standard penetration test, or N values given as they are."""
+
+RIG_TESTS: tuple[Test, ...] = ("sws", "srs", "mrs")
+STEP_MM: Mapping[str, int] = {"sws": 250, "srs": 200, "mrs": 200}
+TARGET_DEPTH_M = 10.0
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """Something to tell a person, not yet in any language: a catalogue key and its values."""
+
+    key: str
+    params: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    """One stretch of penetration.
+
+    A ram fills ``blows`` and perhaps ``torque_nm``; SWS fills ``wsw_kn`` and ``half_turns``; the others
+    fill ``n``. Counts are those of this stretch, whatever its length. An SPT's depths are those of the
+    test itself, and its ``n`` is already scaled to 30 cm.
+    """
+
+    top_m: float
+    bottom_m: float
+    blows: float | None = None
+    torque_nm: float | None = None
+    wsw_kn: float | None = None
+    half_turns: float | None = None
+    n: float | None = None
+    soil: str = ""
+    remark: str = ""
+    ref: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """A soil sample. ``fc_pct`` is None until the laboratory has weighed it; non-plastic is ``ip`` 0."""
+
+    depth_m: float
+    fc_pct: float | None = None
+    ip: float | None = None
+    clay_pct: float | None = None
+    soil: str = ""
+    d50_mm: float | None = None
+    d10_mm: float | None = None
+    ref: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Layer:
+    """A logged layer. Without ``unit_weight_kn_m3`` its weight is estimated from ``soil``."""
+
+    top_m: float
+    bottom_m: float
+    soil: str = ""
+    unit_weight_kn_m3: float | None = None
+    ref: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class WaterReading:
+    """The water level or, when ``dry``, the depth down to which the hole held no water."""
+
+    depth_m: float
+    dry: bool = False
+    source: str = field(default="", compare=False)
+    ref: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """Latitude and longitude on a world datum (WGS 84, JGD2000 or JGD2011)."""
+
+    lat_deg: float
+    lon_deg: float
+    source: str = field(default="", compare=False)
+    ref: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Sounding:
+    """One hole, with its intervals in the order in which they came.
+
+    ``end_reason`` is empty while the hole is unfinished, then ``DEPTH``, ``REFUSAL``, ``OBSTACLE`` or
+    ``OPERATOR``. ``notices`` are what a reader or recorder found wrong on the way in.
+    """
+
+    point: str
+    test: Test
+    intervals: tuple[Interval, ...] = ()
+    samples: tuple[Sample, ...] = ()
+    layers: tuple[Layer, ...] = ()
+    water: WaterReading | None = None
+    position: Position | None = None
+    elevation_m: float | None = None
+    date: str = ""
+    """ISO 8601, such as 2026-04-01, or empty."""
+    end_reason: str = ""
+    notices: tuple[Message, ...] = ()
+    source: str = ""
+    """The name of the file that it was read from, if any."""
+    id: str = ""
+    site_id: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    """A plot and its points.
+
+    With ``share_readings``, a point that has no water level or no samples of its own uses those of the
+    site's other points, as when only the centre of a house plot is sampled.
+    """
+
+    name: str
+    soundings: tuple[Sounding, ...] = ()
+    address: str = ""
+    client: str = ""
+    note: str = ""
+    checklist: Mapping[str, str] = field(default_factory=dict)
+    """Answers by item of ``CHECKLIST``: ``yes`` or ``no``. An item not looked at is absent."""
+    share_readings: bool = False
+    id: str = ""
+
+
+CHECKLIST: Mapping[str, tuple[str, ...]] = {
+    "desk": ("lowland", "former_water", "hazard_map", "past_liquefaction", "nearby_loose_sand"),
+    "walk": ("fill", "water_nearby", "ground_damage", "structure_damage"),
+}
+"""The desk study and the site walk. A ``yes`` speaks for liquefaction."""
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    """A change to a stored item. ``before`` is None for a restored item, ``after`` for a withdrawn one."""
+
+    ref: str
+    time: str
+    reason: str
+    before: "Item | None"
+    after: "Item | None"
+    undoes: str = ""
+
+
+Item = Interval | Sample | Layer | WaterReading | Position

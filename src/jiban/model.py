@@ -71,6 +71,17 @@ class Layer:
 
 
 @dataclass(frozen=True, slots=True)
+class SoilType:
+    """Typical values of a named soil, for where nothing was measured. Wet is below the water level."""
+
+    name: str
+    wet_kn_m3: float
+    dry_kn_m3: float
+    d50_mm: float | None
+    fc_pct: float
+
+
+@dataclass(frozen=True, slots=True)
 class WaterReading:
     """The water level or, when ``dry``, the depth down to which the hole held no water."""
 

@@ -1,0 +1,125 @@
+"""What one cell of a table means: a number, a date, a ditto mark, or nothing."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+from typing import Literal
+
+from jiban.errors import InputError
+from jiban.text import half_width
+
+Decimal = Literal[".", ",", ""]
+"""A table's decimal mark, or empty where none of its numbers shows it."""
+
+DITTO = frozenset(("〃", "″", "々", "仝", "同上", "同", '"', "＂", "”", "“", "''", "↓", "ditto"))
+FORMULA_START = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+"""Text that a spreadsheet would run. In CSV it is written behind an apostrophe."""
+
+_NUMBER = re.compile(
+    r"([+-]?) ?(\d[\d.,]{0,40}|[.,]\d{1,25})(e[+-]?\d{1,2})? ?(\D{0,12})", re.ASCII | re.IGNORECASE
+)
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_FRACTION = re.compile(r"-?\d*([.,])\d+")
+_VOID_NUMBERS = frozenset(
+    {999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0}
+    | {-99.0, -99.9, -99.99, -99.999, -999.0, -999.9, -999.99, -999.999, -999.25}
+    | {-9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0}
+)
+_VOID_WORDS = frozenset(
+    ("na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "?", "*", "欠測", "不明", "未測定", "未計測")
+)
+_UNIT_NOISE = re.compile(r"[\s_()\[\]{}【】〔〕<>・·⋅•*.:/,^-]")
+_ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
+_DATE = re.compile(
+    r"(令和|平成|昭和|[rhs])?\.?(\d{1,4}|元)[年./-](\d\d?)[月./-](\d\d?)(?!\d)|(\d{4})(\d\d)(\d\d)(?!\d)",
+    re.ASCII,
+)
+_EXCEL_EPOCH = date(1899, 12, 30)
+
+
+def folded(text: str) -> str:
+    """Text for comparing: one width, lower case and no spaces."""
+    return "".join(unicodedata.normalize("NFKC", text).lower().split())
+
+
+def squeezed(text: str) -> str:
+    """A heading or unit with its punctuation gone too, so that ``(N・m)`` and ``Nm`` are the same."""
+    return _UNIT_NOISE.sub("", folded(text))
+
+
+def unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
+
+
+def is_dash(text: str) -> bool:
+    return not half_width(text).strip("-―—─/ ")
+
+
+def is_void(value: float) -> bool:
+    """Whether it is one of the numbers that loggers and archives write for "not measured"."""
+    return value in _VOID_NUMBERS
+
+
+def is_void_word(text: str) -> bool:
+    return is_dash(text) or folded(text) in _VOID_WORDS
+
+
+def decimal_mark(cells: Iterable[str]) -> Decimal:
+    """The mark that these cells use. ``1,000`` and ``1.000`` could be either, and do not count."""
+    found: Decimal = ""
+    for cell in cells:
+        fraction = _FRACTION.fullmatch(half_width(cell))
+        if fraction and not _GROUPED[fraction[1]].fullmatch(fraction[0].lstrip("-")):
+            if fraction[1] == ",":
+                return ","
+            found = "."
+    return found
+
+
+def split_number(text: str, decimal: Decimal = "") -> tuple[float, str]:
+    """A number and the unit typed after it."""
+    found = _NUMBER.fullmatch(half_width(text).removeprefix("'"))
+    if not found:
+        raise InputError("text.not_a_number", typed=text[:40])
+    sign, digits, exponent, unit = found.groups("")
+    if decimal == "." and _GROUPED[","].fullmatch(digits.partition(".")[0]):
+        digits = digits.replace(",", "")
+    elif _GROUPED["." if decimal == "," else ","].fullmatch(digits):
+        raise InputError("infile.separator", typed=text[:40])
+    try:
+        return float(sign + digits.replace(",", ".") + exponent) + 0.0, squeezed(unit)
+    except ValueError:
+        raise InputError("text.not_a_number", typed=text[:40]) from None
+
+
+def number(text: str, units: Mapping[str, float], scale: float = 1.0, decimal: Decimal = "") -> float | None:
+    """A value in the model's unit, or None for a blank or a void marker.
+
+    ``scale`` converts a bare number; one typed with its unit is converted by ``units``.
+    """
+    if is_void_word(text):
+        return None
+    value, unit = split_number(text, decimal)
+    if unit and unit not in units:
+        raise InputError("text.not_a_number", typed=text[:40])
+    return None if is_void(value) else scaled(value, units[unit] if unit else scale)
+
+
+def scaled(value: float, scale: float) -> float:
+    return value if scale == 1 else round(value * scale, 9)
+
+
+def iso_date(text: str) -> str:
+    """The first date in ``text``, or empty. Only year-first dates are read: 01/02/2026 is two dates."""
+    plain = folded(re.sub(r"\s+(?=\d+:)", "t", text))
+    try:
+        if re.fullmatch(r"[2-6]\d{4}", plain, re.ASCII):
+            return (_EXCEL_EPOCH + timedelta(int(plain))).isoformat()
+        if found := _DATE.match(plain):
+            year, month, day = (int(part.replace("元", "1")) for part in found.groups()[1:] if part)
+            year += _ERAS.get(found[1], 0)
+            return date(year, month, day).isoformat() if 1900 <= year < 2200 else ""
+    except ValueError:
+        pass
+    return ""

@@ -1,0 +1,93 @@
+"""Reading a user's file. Its kind is found from its content, never from its name."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from jiban.errors import InputError
+from jiban.formats.cells import folded
+from jiban.formats.decoding import decode_text, read_bytes
+from jiban.formats.laboratory import soils_of
+from jiban.formats.sgf import is_sgf, read_sgf
+from jiban.formats.sheets import samples_in, soundings_in
+from jiban.formats.tables import Table, tables_in_text
+from jiban.model import Sample, SoilType, Sounding, Test
+
+_ZIP = b"PK\x03\x04"
+_OLD_OR_LOCKED_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def read_soundings(path: Path, test: Test | None = None) -> list[Sounding]:
+    """Every sounding in a file. ``test`` names the hammer of a ram table that does not name its own."""
+    return parse_soundings(read_bytes(path), _name(path), test)
+
+
+def parse_soundings(data: bytes, name: str, test: Test | None = None) -> list[Sounding]:
+    if is_sgf(data):
+        return read_sgf(decode_text(data, name, nordic=True), name, test)
+    content = _content(data, name)
+    if isinstance(content, str) and content.lstrip().startswith("<"):
+        from jiban.formats.boring import read_boring
+
+        return [read_boring(content.lstrip(), name)]
+    if not (tables := _tables(content, name)):
+        raise InputError("infile.unknown", name=name)
+    return soundings_in(tables, name, test)
+
+
+def read_samples(path: Path, point: str | None = None) -> list[Sample]:
+    """The samples of ``point``, and those that name no point. Several points need one to be chosen."""
+    table = read_sample_table(path)
+    if point is not None:
+        return samples_for(table, point)
+    if len(named := [name for name in table if name]) > 1:
+        raise InputError("infile.which_point", name=_name(path), points=", ".join(named)[:80])
+    return [sample for samples in table.values() for sample in samples]
+
+
+def read_sample_table(path: Path) -> dict[str, list[Sample]]:
+    """Samples by point. Those that name no point are under the empty name."""
+    name = _name(path)
+    if not (table := samples_in(_tables(_content(read_bytes(path), name), name))):
+        raise InputError("infile.no_samples", name=name)
+    return table
+
+
+def samples_for(table: Mapping[str, list[Sample]], point: str) -> list[Sample]:
+    return [
+        sample for name, samples in table.items() if not name or same_point(name, point) for sample in samples
+    ]
+
+
+def same_point(one: str, other: str) -> bool:
+    """A laboratory retypes names, so width, case and spaces do not count."""
+    return folded(one) == folded(other)
+
+
+def read_soils(path: Path) -> list[SoilType]:
+    """A firm's own typical values: ``soil,wet_kn_m3,dry_kn_m3,d50_mm,fc``."""
+    name = _name(path)
+    tables = _tables(_content(read_bytes(path), name), name)
+    if not (soils := [soil for table in tables if table.has("wet", "dry") for soil in soils_of(table)]):
+        raise InputError("infile.no_soils", name=name)
+    return soils
+
+
+def _name(path: Path) -> str:
+    """A name unzipped from a Japanese archive may hold bytes that could not be stored as text."""
+    return path.name.encode("utf-8", "replace").decode("utf-8")
+
+
+def _content(data: bytes, name: str) -> str | list[Table]:
+    if data.startswith(_OLD_OR_LOCKED_EXCEL):
+        raise InputError("infile.old_workbook", name=name)
+    if data.startswith(_ZIP):
+        from jiban.formats.workbook import tables_in_workbook
+
+        return tables_in_workbook(data, name)
+    if not (text := decode_text(data, name)).strip():
+        raise InputError("infile.empty", name=name)
+    return text
+
+
+def _tables(content: str | list[Table], name: str) -> list[Table]:
+    return tables_in_text(content, name) if isinstance(content, str) else content

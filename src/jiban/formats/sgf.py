@@ -1,0 +1,267 @@
+"""SGF ram and weight soundings, as Nordic loggers write them.
+
+A logger writes a row every 25 mm, whose ``S`` (blows) and ``H`` (half turns) are rates per 0.2 m. Rows are
+gathered into the test's own intervals. Keys that start with ``J`` are ours: see ``sgf_writing``.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import PurePath
+from urllib.parse import unquote
+
+from jiban.errors import InputError
+from jiban.formats import cells
+from jiban.formats.decoding import check_row_count, error_at
+from jiban.formats.rules import END_REASONS, MAX_DEPTH_M, TESTS, agreed_test, end_reason, usual_step_m
+from jiban.model import RIG_TESTS, STEP_MM, Interval, Message, Sounding, Test, WaterReading
+from jiban.text import half_width
+
+RATE_M = 0.2
+_METHODS: dict[str, Test] = {"8": "srs", "108A": "srs", "2": "sws", "101": "sws", "102": "sws"}
+_REFUSAL_CODES = ("91", "92", "93", "94")
+_LOGGER_STEP_M = 0.025
+_BRIDGED_M = 0.1
+_COARSEST_M = 1.0
+# A value runs to the next key, because text and Swedish decimals hold commas too.
+_PAIR = re.compile(r", *(D|S|H[A-Z]?|W|AB?|V|K|T|J[A-Z]+) *=([^,]*(?:,(?! *\w+ *=)[^,]*)*)")
+_TORQUE = re.compile(r"(?<![\d.,])(-?\d{1,6}(?:[.,]\d{1,6})?) ?(k?)N[ ·.*]?m\b", re.IGNORECASE)
+
+
+@dataclass(slots=True)
+class _Line:
+    name: str
+    number: int
+    pairs: list[tuple[str, str]]
+    values: dict[str, str]
+
+    def text(self, key: str) -> str:
+        return self.values.get(key, "").strip(" \t,")
+
+    def texts(self, wanted: str) -> list[str]:
+        return [value.strip(" \t,") for key, value in self.pairs if key == wanted]
+
+    def value(self, key: str) -> float | None:
+        if (text := self.values.get(key)) is None:
+            return None
+        try:
+            value = float(text)
+        except ValueError:
+            if cells.is_void_word(text := self.text(key)):
+                return None
+            try:
+                value = float(half_width(text).replace(",", "."))
+            except ValueError:
+                value = math.inf
+        if abs(value) > 1e15:
+            raise error_at(self.name, self.number, Message("text.not_a_number", {"typed": text[:40]}))
+        return None if math.isnan(value) or cells.is_void(value) else value
+
+    def depth_m(self) -> float:
+        depth_m = self.value("D")
+        if depth_m is None or not (0 <= depth_m <= MAX_DEPTH_M or "JTOP" in self.values):
+            raise error_at(self.name, self.number, Message("infile.no_depth"))
+        return depth_m
+
+
+@dataclass(slots=True)
+class _Gathered:
+    top_m: float
+    bottom_m: float
+    count: float = 0.0
+    load_kn_m: float = 0.0
+    torque_nm: float | None = None
+    remarks: list[str] = field(default_factory=list)
+
+
+def is_sgf(data: bytes) -> bool:
+    """Told from the bytes, because SGF's code page is not that of other files."""
+    head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return re.search(rb"(?:^|[\r\n])[ \t]*\$[ \t,]*[\r\n]+[ \t]*\w+ *=", head) is not None
+
+
+def read_sgf(text: str, name: str, test: Test | None) -> list[Sounding]:
+    check_row_count(text.count("\n"), name)
+    soundings, skipped = [], []
+    for header, rows in _blocks(text, name):
+        method = header.text("HM").upper().lstrip("0")
+        stated = (
+            _METHODS.get(method) if method else next((x for x in TESTS if x == header.text("JTEST")), None)
+        )
+        if stated is None and not method and test in RIG_TESTS:
+            stated = test
+        if stated is None:
+            skipped.append(Message("infile.sgf_method", {"line": header.number, "method": method[:20]}))
+        elif (sounding := _sounding(header, rows, agreed_test(stated, test, name))).intervals:
+            soundings.append(sounding)
+        else:
+            skipped.append(Message("infile.sgf_empty", {"line": header.number}))
+    if not soundings:
+        raise (
+            InputError("infile.in", name=name, cause=skipped[0])
+            if skipped
+            else InputError("infile.no_rows", name=name)
+        )
+    soundings[0] = replace(soundings[0], notices=(*soundings[0].notices, *skipped))
+    return soundings
+
+
+def _blocks(text: str, name: str) -> Iterator[tuple[_Line, list[_Line]]]:
+    header: _Line | None = None
+    rows: list[_Line] = []
+    in_data = False
+    for number, line in enumerate(text.split("\n"), 1):
+        mark = line.strip(" \t,")
+        if mark in ("$", "#$"):
+            if header and (header.values or rows):
+                yield header, rows
+            header, rows, in_data = _Line(name, number, [], {}), [], False
+        elif mark in ("#", "£", "€"):
+            in_data = in_data or mark == "#"
+        elif header and mark:
+            pairs = _PAIR.findall("," + mark)
+            values = dict(pairs)
+            if in_data or "D" in values:
+                rows.append(_Line(name, number, pairs, values))
+            else:
+                header.values.update(values)
+    if header and (header.values or rows):
+        yield header, rows
+
+
+def _sounding(header: _Line, rows: list[_Line], test: Test) -> Sounding:
+    notices: list[Message] = []
+    point = header.text("HK")
+    if "JTEST" in header.values:
+        point = unquote(point)
+        intervals = [_own_interval(row, test) for row in rows]
+        reason = header.text("JEND") if header.text("JEND") in END_REASONS else ""
+    else:
+        intervals = _gather(rows, header.value("HO"), test, notices)
+        reason = end_reason(
+            intervals, bool(rows) and any(code in _REFUSAL_CODES for code in rows[-1].texts("K"))
+        )
+    water = None
+    for key in ("JDRY", "JWATER"):
+        if (depth_m := header.value(key)) is not None and depth_m >= 0:
+            water = WaterReading(depth_m, key == "JDRY", header.name)
+    return Sounding(
+        point or PurePath(header.name).stem,
+        test,
+        tuple(intervals),
+        water=water,
+        date=cells.iso_date(header.text("HD")),
+        end_reason=reason,
+        notices=tuple(notices),
+        source=header.name,
+    )
+
+
+def _own_interval(row: _Line, test: Test) -> Interval:
+    if (top_m := row.value("JTOP")) is None:
+        raise error_at(row.name, row.number, Message("infile.no_depth"))
+    base = Interval(top_m, row.depth_m(), soil=unquote(row.text("JSOIL")), remark=unquote(row.text("T")))
+    count = row.value("JCOUNT")
+    if test == "sws":
+        return replace(base, wsw_kn=row.value("W"), half_turns=count)
+    return (
+        replace(base, blows=count, torque_nm=row.value("AB")) if test in RIG_TESTS else replace(base, n=count)
+    )
+
+
+def _gather(rows: list[_Line], start_m: float | None, test: Test, notices: list[Message]) -> list[Interval]:
+    step_m = STEP_MM[test] / 1000
+    gathered: list[_Gathered] = []
+    unmeasured, held = [], []
+    edge_m = 0.0
+    for top_m, bottom_m, row in _stretches(rows, start_m, notices):
+        load_kn: float | None = 0.0
+        if test == "sws":
+            load_kn = row.value("W" if row.text("W") else "A")
+            rate = row.value("H") if row.text("H") else 0.0
+        else:
+            rate = row.value("S")
+        if rate is None or rate < 0 or load_kn is None:
+            unmeasured += [row.number] * (bottom_m > top_m)
+        else:
+            if not 0 <= load_kn <= 1:
+                held.append(load_kn)
+                load_kn = min(max(load_kn, 0.0), 1.0)
+            while top_m < bottom_m:
+                if not gathered or gathered[-1].bottom_m != top_m or top_m >= edge_m:
+                    gathered.append(_Gathered(top_m, top_m))
+                    edge_m = round((math.floor(top_m / step_m + 1e-7) + 1) * step_m, 6)
+                last = gathered[-1]
+                last.bottom_m = min(bottom_m, edge_m)
+                last.count += rate * (last.bottom_m - top_m) / RATE_M
+                last.load_kn_m += load_kn * (last.bottom_m - top_m)
+                top_m = last.bottom_m
+        if gathered:
+            _annotate(gathered[-1], row, test)
+    if unmeasured:
+        notices.append(Message("infile.left_out", {"count": len(unmeasured), "line": unmeasured[0]}))
+    if held:
+        notices.append(
+            Message("infile.loads_held", {"count": len(held), "low": min(held), "high": max(held)})
+        )
+    return [_interval(each, test) for each in gathered]
+
+
+def _stretches(
+    rows: list[_Line], start_m: float | None, notices: list[Message]
+) -> Iterator[tuple[float, float, _Line]]:
+    """The depths that each row stands for. A rate is never stretched over rows that are missing."""
+    placed = [(round(row.depth_m(), 6), row) for row in rows]
+    backward = [lower[1].number for upper, lower in pairwise(placed) if lower[0] < upper[0]]
+    if backward:
+        notices.append(Message("infile.sgf_order", {"line": backward[0]}))
+        placed.sort(key=lambda each: each[0])
+    if not placed:
+        return
+    first_m = placed[0][0]
+    above_m = round(start_m, 6) if start_m and 0 < start_m <= first_m else 0.0
+    default_m = first_m - above_m if 0 < first_m - above_m <= 0.25 else _LOGGER_STEP_M
+    step_m = min(usual_step_m((depth_m for depth_m, _ in placed), default_m), _COARSEST_M)
+    bridged = []
+    for bottom_m, row in placed:
+        top_m = above_m
+        if bottom_m - top_m > 1.5 * step_m:
+            if bottom_m - top_m > _BRIDGED_M + 1e-6 or bottom_m == first_m:
+                top_m = round(bottom_m - step_m, 6)
+            else:
+                bridged.append(row.number)
+        yield top_m, bottom_m, row
+        above_m = bottom_m
+    if bridged:
+        notices.append(Message("infile.sgf_bridged", {"count": len(bridged), "line": bridged[0]}))
+
+
+def _annotate(gathered: _Gathered, row: _Line, test: Test) -> None:
+    is_ram = test != "sws"
+    # A logger without a torque sensor writes 0 on every row.
+    if is_ram and (measured := row.value("AB") or round((row.value("V") or 0) * 1000, 6)):
+        gathered.torque_nm = measured
+    if "T" not in row.values and "K" not in row.values:
+        return
+    words = row.texts("T")
+    # K is a code, but operators also type words there, or a torque whose unit lands under T.
+    is_torque = bool(words) and words[0].lower() == "nm"
+    remark = " ".join([*(code for code in row.texts("K") if is_torque or not code.isdigit()), *words]).strip()
+    if is_ram:
+        for digits, kilo in _TORQUE.findall(remark):
+            if not cells.is_void(value := float(digits.replace(",", "."))):
+                gathered.torque_nm = cells.scaled(value, 1000 if kilo else 1)
+        remark = _TORQUE.sub("", remark).strip()
+    if remark:
+        gathered.remarks.append(remark)
+
+
+def _interval(gathered: _Gathered, test: Test) -> Interval:
+    top_m, bottom_m, count = gathered.top_m, gathered.bottom_m, round(gathered.count, 6)
+    remark = " ".join(gathered.remarks)
+    if test == "sws":
+        load_kn = round(gathered.load_kn_m / (bottom_m - top_m), 6)
+        return Interval(top_m, bottom_m, wsw_kn=load_kn, half_turns=count, remark=remark)
+    return Interval(top_m, bottom_m, blows=count, torque_nm=gathered.torque_nm, remark=remark)

@@ -1,0 +1,273 @@
+"""Tables found among rows of cells, whether those came from delimited text or from a workbook.
+
+A table starts at a row of headings and takes the rows that have a depth. Every other row (a title, the
+header block, a footnote) is kept beside it as a loose row.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from jiban.errors import InputError
+from jiban.formats import cells
+from jiban.formats.decoding import check_row_count, error_at
+from jiban.formats.headings import UNITS, Heading, heading
+from jiban.model import Message
+from jiban.text import half_width
+
+DEPTHS = ("bottom", "depth", "top")
+_READINGS = frozenset(("load", "turns", "nsw", "blows", "n", "fc", "clay", "ip", "d50", "weight", "soil"))
+_CONVERTED = frozenset((*DEPTHS, "length", "load", "torque", "d50", "d10", "weight", "wet", "dry"))
+_STARTS_AS_NUMBER = re.compile(r"[('（]?(G\.?L\.?|ＧＬ)?\s*[-+−－±]?\s*[.,]?\d", re.IGNORECASE)
+_TOTAL = re.compile("合計|小計|計|平均値?|最大値?|最小値?|totals?|sum|mean|average")
+_DELIMITERS = ",\t;|，"
+_HEADING_ROWS = 3
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass
+class Table:
+    name: str
+    """The file's name, and the sheet's in a workbook."""
+    line: int
+    columns: dict[str, list[tuple[int, Heading]]]
+    rows: list[Row] = field(default_factory=list)
+    above: list[Row] = field(default_factory=list)
+    below: list[Row] = field(default_factory=list)
+    sheet: str = ""
+
+    def has(self, *columns: str) -> bool:
+        return any(column in self.columns for column in columns)
+
+    def only(self, rows: list[Row]) -> "Table":
+        return replace(self, rows=rows)
+
+    def error(self, row: Row | None, cause: Message) -> InputError:
+        return error_at(self.name, row.line if row else self.line, cause)
+
+    def unit(self, column: str) -> str:
+        unit = self._place(column)[1].unit
+        if unit in UNITS[column]:
+            return unit
+        if unit and column in _CONVERTED:
+            raise self.error(None, Message("infile.unit", {"unit": unit, "units": ", ".join(UNITS[column])}))
+        return ""
+
+    def texts(self, column: str) -> list[str]:
+        """A column's cells, with ditto marks resolved. All are empty if there is no such column."""
+        if column not in self.columns:
+            return [""] * len(self.rows)
+        if column in ("remark", "soil"):
+            parts = [self._texts_at(index) for index, _ in self.columns[column]]
+            return [" ".join(filter(None, texts)) for texts in zip(*parts, strict=True)]
+        return self._texts_at(self._place(column)[0])
+
+    def words(self, column: str) -> list[str]:
+        return [cells.unescaped(text) for text in self.texts(column)]
+
+    def numbers(
+        self, column: str, texts: Sequence[str] | None = None, scale: float | None = None
+    ) -> list[float | None]:
+        """A column in the model's unit. ``texts`` and ``scale`` stand in for its cells and its unit."""
+        if column not in self.columns:
+            return [None] * len(self.rows)
+        units = UNITS[column]
+        scale = scale or units.get(self.unit(column), 1.0)
+        known: dict[str, float | None] = {"": None}
+        values = []
+        for row, text in zip(self.rows, self.texts(column) if texts is None else texts, strict=True):
+            if text not in known:
+                try:
+                    known[text] = cells.number(text, units, scale, self.decimal)
+                except InputError as error:
+                    raise self.error(row, error.message) from None
+            values.append(known[text])
+        return values
+
+    @cached_property
+    def decimal(self) -> cells.Decimal:
+        indexes = [places[0][0] for column, places in self.columns.items() if UNITS[column]]
+        texts = {row.cells[index] for row in self.rows for index in indexes}
+        return cells.decimal_mark(texts) if any("," in half_width(text) for text in texts) else "."
+
+    def _place(self, column: str) -> tuple[int, Heading]:
+        first, *others = self.columns[column]
+        if others:
+            raise self.error(
+                None, Message("infile.twice", {"first": first[0] + 1, "second": others[0][0] + 1})
+            )
+        return first
+
+    def _texts_at(self, index: int) -> list[str]:
+        texts = [row.cells[index] for row in self.rows]
+        if not self.has("record") and not cells.DITTO.isdisjoint(texts):
+            for position, text in enumerate(texts):
+                if text in cells.DITTO:
+                    if not position:
+                        raise self.error(self.rows[0], Message("infile.ditto"))
+                    texts[position] = texts[position - 1]
+        return texts
+
+
+def tables_in_text(text: str, name: str) -> list[Table]:
+    """The delimiter is the one under which there is a row of headings."""
+    check_row_count(text.count("\n"), name)
+    head = text[:20_000]
+    for delimiter in sorted((mark for mark in _DELIMITERS if mark in head), key=head.count, reverse=True):
+        rows = list(_split(text, delimiter, name))
+        if tables := tables_in(rows, name):
+            _refuse_swallowed_rows(rows, delimiter, name)
+            return tables
+    return []
+
+
+def tables_in(rows: list[Row], name: str) -> list[Table]:
+    return _upright_tables(rows, name) or _sideways_tables(rows, name)
+
+
+def _split(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for record in reader:
+            if any(texts := [cell.strip() for cell in record]):
+                yield Row(line, texts)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise error_at(name, line, Message("infile.quote")) from None
+
+
+def _refuse_swallowed_rows(rows: list[Row], delimiter: str, name: str) -> None:
+    """A stray quotation mark turns the rows after it into one cell, and they would be lost unseen."""
+    mark = re.escape(delimiter)
+    swallowed = re.compile(rf"\n(?:[^\n{mark}]*{mark})?[\d.]+{mark}[\d.]*(?:{mark}|$)")
+    for row in rows:
+        if "\n" in "".join(row.cells) and any(map(swallowed.search, row.cells)):
+            raise error_at(name, row.line, Message("infile.quote"))
+
+
+def _upright_tables(rows: list[Row], name: str) -> list[Table]:
+    tables: list[Table] = []
+    loose: list[Row] = []
+    width = position = 0
+    keys: list[int] = []
+    while position < len(rows):
+        row = rows[position]
+        position += 1
+        if tables and _is_data(row, keys, tables[-1]):
+            table = tables[-1]
+            if any(row.cells[width:]):
+                raise table.error(row, Message("infile.extra_cells", {"count": width}))
+            _refuse_lost_rows(table, loose, between=True)
+            table.below += loose
+            loose = []
+            table.rows.append(Row(row.line, row.cells + [""] * (width - len(row.cells))))
+        elif _is_heading_row(row.cells):
+            titles, used = _joined_headings(rows[position - 1 : position + _HEADING_ROWS])
+            position += used - 1
+            width = len(titles)
+            columns: dict[str, list[tuple[int, Heading]]] = {}
+            for index, found in enumerate(titles):
+                if found:
+                    columns.setdefault(found.column, []).append((index, found))
+            keys = [columns[column][0][0] for column in (*DEPTHS, "wet", "dry") if column in columns]
+            if tables:
+                _refuse_lost_rows(tables[-1], loose, between=False)
+            tables.append(Table(name, row.line, columns, above=loose))
+            loose = []
+        else:
+            loose.append(row)
+    if tables:
+        _refuse_lost_rows(tables[-1], loose, between=False)
+        tables[-1].below += loose
+    return tables
+
+
+def _is_data(row: Row, keys: list[int], table: Table) -> bool:
+    texts = row.cells
+    if table.has("record", "wet", "dry"):
+        return not _is_heading_row(texts) and sum(map(bool, texts)) > 1
+    if any(index < len(texts) and _STARTS_AS_NUMBER.match(texts[index]) for index in keys):
+        return bool(_STARTS_AS_NUMBER.match(texts[0])) or not _is_labelled(row, table)
+    return False
+
+
+def _is_labelled(row: Row, table: Table) -> bool:
+    """Whether a row is a total or part of a header block, though it has a number under the depth."""
+    index, first = next((index, text) for index, text in enumerate(row.cells) if text)
+    if _TOTAL.fullmatch(cells.squeezed(first)):
+        return True
+    owner = next((column for column, places in table.columns.items() if places[0][0] == index), "")
+    if owner in ("soil", "remark"):
+        return False
+    is_word = not (first.isascii() or first in cells.DITTO or _STARTS_AS_NUMBER.match(first))
+    return heading(first) is not None or (
+        is_word and bool(UNITS.get(owner)) and owner not in ("turns", "nsw")
+    )
+
+
+def _refuse_lost_rows(table: Table, loose: list[Row], between: bool) -> None:
+    """A row with readings but no usable depth is a slip of the hand, not a footnote."""
+    indexes = [places[0][0] for column, places in table.columns.items() if UNITS[column]] if loose else []
+    for row in loose:
+        texts = [row.cells[index] for index in indexes if index < len(row.cells) and row.cells[index]]
+        has_readings = any(map(_STARTS_AS_NUMBER.match, texts)) or (between and len(texts) > 1)
+        is_comment = row.cells[0].startswith(("#", "※"))
+        if has_readings and not is_comment and not _is_labelled(row, table):
+            raise table.error(row, Message("infile.no_depth"))
+
+
+def _is_heading_row(texts: list[str]) -> bool:
+    columns = {found.column for text in texts if (found := heading(text))}
+    is_soil_table = "soil" in columns and not columns.isdisjoint(("wet", "dry"))
+    return is_soil_table or (not columns.isdisjoint(DEPTHS) and not columns.isdisjoint(_READINGS))
+
+
+def _joined_headings(rows: list[Row]) -> tuple[list[Heading | None], int]:
+    """Headings may go on downward, with symbols and units. Also gives the number of rows that they take."""
+    titles = list(rows[0].cells)
+    found = [heading(text) for text in titles]
+    used = 1
+    for row in rows[1:]:
+        titles += [""] * (len(row.cells) - len(titles))
+        padded = found + [None] * (len(titles) - len(found))
+        under = [(text, old) for text, old in zip(row.cells, padded, strict=False) if text]
+        if any(old and _STARTS_AS_NUMBER.match(text) and not heading(text) for text, old in under):
+            break
+        found = padded
+        for index, text in enumerate(row.cells):
+            if not cells.is_dash(text) and text != titles[index]:
+                titles[index] += f"({text})" if found[index] else text
+                found[index] = heading(titles[index]) or found[index] or heading(text)
+        used += 1
+    return found, used
+
+
+def _sideways_tables(rows: list[Row], name: str) -> list[Table]:
+    """A laboratory's summary sheet has a sample in each column, and its headings down the side."""
+    labelled = []
+    for row in rows[:200]:
+        for index, text in enumerate(row.cells[:4]):
+            if heading(text):
+                labelled.append((index, row))
+                break
+    titles = [row.cells[index] for index, row in labelled]
+    if not _is_heading_row(titles) or not any(
+        (found := heading(text)) and found.column == "fc" for text in titles
+    ):
+        return []
+    start = max(index for index, _ in labelled) + 1
+    line = labelled[0][1].line
+    turned = [
+        Row(line, [row.cells[index] if index < len(row.cells) else "" for _, row in labelled])
+        for index in range(start, min(max(len(row.cells) for _, row in labelled), 1000))
+    ]
+    return _upright_tables([Row(line, titles), *(row for row in turned if any(row.cells))], name)

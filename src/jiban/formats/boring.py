@@ -134,7 +134,7 @@ def _tests(document: _Document, unit_m: float, notices: list[Message]) -> list[I
             and (length > 0 or blows > length == 0)
         ):
             tests.append((top_m, blows, length, element.findtext(f"{_SPT}_備考", "").strip()))
-        elif "".join(element.itertext()).strip():
+        elif any((part.text or "").strip() for part in element):
             missing.append(document.lines[element])
     if missing:
         notices.append(Message("infile.left_out", {"count": len(missing), "line": missing[0]}))

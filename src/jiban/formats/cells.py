@@ -1,5 +1,6 @@
 """What one cell of a table means: a number, a date, a ditto mark, or nothing."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -12,6 +13,7 @@ from jiban.text import half_width
 Decimal = Literal[".", ",", ""]
 """A table's decimal mark, or empty where none of its numbers shows it."""
 
+LARGEST = 1e12
 DITTO = frozenset(("〃", "″", "々", "仝", "同上", "同", '"', "＂", "”", "“", "''", "↓", "ditto"))
 FORMULA_START = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 """Text that a spreadsheet would run. In CSV it is written behind an apostrophe."""
@@ -88,9 +90,12 @@ def split_number(text: str, decimal: Decimal = "") -> tuple[float, str]:
     elif _GROUPED["." if decimal == "," else ","].fullmatch(digits):
         raise InputError("infile.separator", typed=text[:40])
     try:
-        return float(sign + digits.replace(",", ".") + exponent) + 0.0, squeezed(unit)
+        value = float(sign + digits.replace(",", ".") + exponent) + 0.0
     except ValueError:
-        raise InputError("text.not_a_number", typed=text[:40]) from None
+        value = math.inf
+    if abs(value) > LARGEST:
+        raise InputError("text.not_a_number", typed=text[:40])
+    return value, squeezed(unit)
 
 
 def number(text: str, units: Mapping[str, float], scale: float = 1.0, decimal: Decimal = "") -> float | None:
@@ -112,7 +117,7 @@ def scaled(value: float, scale: float) -> float:
 
 def iso_date(text: str) -> str:
     """The first date in ``text``, or empty. Only year-first dates are read: 01/02/2026 is two dates."""
-    plain = folded(re.sub(r"\s+(?=\d+:)", "t", text))
+    plain = folded(re.sub(r"\s+(?=\d+:)", "t", text[:60]))
     try:
         if re.fullmatch(r"[2-6]\d{4}", plain, re.ASCII):
             return (_EXCEL_EPOCH + timedelta(int(plain))).isoformat()

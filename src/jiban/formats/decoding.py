@@ -10,6 +10,8 @@ from jiban.model import Message
 
 MAX_FILE_MB = 32
 MAX_ROWS = 200_000
+MAX_COLUMNS = 256
+MAX_TABLES = 5_000
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -60,18 +62,23 @@ def decode_text(data: bytes, name: str, *, nordic: bool = False) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding or _is_damaged_utf8(data):
-            raise _undecodable(data[: error.start], encoding or "utf-8", name) from None
+            raise _undecodable(data[: error.start].decode(encoding or "utf-8", "replace"), name) from None
         text = _legacy_text(data, name, nordic)
     # Joined files have marks in the middle, and old loggers end with Ctrl-Z or padding.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if _BINARY.search(text):
-        raise InputError("infile.not_text", name=name)
+    if control := _BINARY.search(text):
+        raise _undecodable(text[: control.start()], name)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_row_count(count: int, name: str) -> None:
     if count > MAX_ROWS:
         raise InputError("infile.too_many_rows", name=name, limit=MAX_ROWS)
+
+
+def check_table_count(count: int, name: str) -> None:
+    if count > MAX_TABLES:
+        raise InputError("infile.too_many_tables", name=name, limit=MAX_TABLES)
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -105,12 +112,13 @@ def _legacy_text(data: bytes, name: str, nordic: bool) -> str:
     except UnicodeDecodeError as error:
         if nordic:
             return data.decode("latin-1")
-        raise _undecodable(data[: error.start], "cp932", name) from None
+        raise _undecodable(data[: error.start].decode("cp932", "replace"), name) from None
     return data.decode("latin-1") if nordic and not _JAPANESE_RUN.search(text) else text
 
 
-def _undecodable(before: bytes, encoding: str, name: str) -> InputError:
-    text = before.decode(encoding, "replace")
-    if _BINARY.search(text):
+def _undecodable(before: str, name: str) -> InputError:
+    """Text that goes wrong part of the way through has a line to name. A picture or a PDF has none."""
+    line = max(before.count("\n"), before.count("\r")) + 1
+    if line == 1 or _BINARY.search(before) or "\x1a" in before or before.startswith("%PDF"):
         return InputError("infile.not_text", name=name)
-    return error_at(name, max(text.count("\n"), text.count("\r")) + 1, Message("infile.encoding"))
+    return error_at(name, line, Message("infile.encoding"))

@@ -9,29 +9,13 @@ from jiban.errors import InputError
 from jiban.formats import cells
 from jiban.formats.datum import from_tokyo
 from jiban.formats.decoding import error_at
-from jiban.formats.headings import LENGTH, heading
+from jiban.formats.headings import LABELS, LENGTH, heading, label_key
 from jiban.formats.tables import Row, Table
 from jiban.model import Message, Position, Sounding, Test, WaterReading
 from jiban.text import half_width
 
-LABELS = (
-    "point",
-    "test",
-    "water",
-    "dry_to",
-    "date",
-    "elevation",
-    "lat",
-    "lon",
-    "datum",
-    "final_depth",
-    "end",
-)
 MAX_WATER_M = 99.0
 
-_OTHER_LABELS = re.compile(
-    "(調査|工事|物件|現場)(件?名称?|場所|地|住所|者|会社)|件名|住所|天[候気]|(試験|担当|測定|記録)者|備考|site|weather|operator"
-)
 _TESTS: dict[Test, re.Pattern[str]] = {
     "mrs": re.compile(r"(?<![a-z])mrs(?![a-z])|中型|ミニラム|(?<![\d.])30(\.0)?kg"),
     "srs": re.compile(r"(?<![a-z])(srs|hfa)(?![a-z])|大型動的|オートマチックラム"),
@@ -135,27 +119,20 @@ def _add(facts: Facts, key: str, fact: Fact, table: Table) -> None:
         raise error_at(table.name, fact.line, Message("infile.two_waters", {"other": first.line}))
 
 
-def _label(text: str) -> str | None:
-    """The key of a label, empty for a label of no use here, or None for what is no label."""
-    if (found := heading(text)) and found.column in LABELS:
-        return found.column
-    return "" if _OTHER_LABELS.fullmatch(cells.squeezed(text[:60])) else None
-
-
 def _labelled(rows: list[Row]) -> Iterator[tuple[str, Fact]]:
     """A value follows its label in the same cell or to the right, or lies under a row of labels."""
     for row, under in pairwise([*rows, Row(0, [])]):
         texts = [text for text in row.cells if text]
         pairs: list[tuple[str, list[str]]] = []
-        if len(texts) > 1 and all(_label(text) is not None for text in texts):
-            if all(_label(text) is None for text in under.cells):
+        if len(texts) > 1 and all(label_key(text) is not None for text in texts):
+            if all(label_key(text) is None for text in under.cells):
                 pairs = [(label, [text]) for label, text in zip(row.cells, under.cells, strict=False)]
         else:
             for text in texts:
                 inline = _INLINE.fullmatch(text.lstrip("# "))
-                if _label(text) is not None:
+                if label_key(text) is not None:
                     pairs.append((text, []))
-                elif inline and (not pairs or pairs[-1][1]) and _label(inline[1] or inline[3]) is not None:
+                elif inline and (not pairs or pairs[-1][1]) and label_key(inline[1] or inline[3]) is not None:
                     pairs.append((inline[1] or inline[3], [(inline[2] or inline[4] or "").strip()]))
                 elif pairs:
                     pairs[-1][1].append(text)

@@ -64,6 +64,11 @@ _PATTERNS = {
     column: re.compile(f"(?:{names}){{1,3}}?({'|'.join(map(re.escape, units))})?")
     for column, (names, units) in _COLUMNS.items()
 }
+LABELS = tuple(_COLUMNS)[tuple(_COLUMNS).index("point") :]
+_OTHER_LABELS = re.compile(
+    "(調査|工事|物件|現場)(件?名称?|場所|地|住所|者|会社)|件名|住所|天[候気]|(試験|担当|測定|記録)者|備考"
+    "|site|weather|operator"
+)
 _BRACKET = re.compile(r"[(\[【〔]")
 _LONGEST = 60
 
@@ -80,17 +85,29 @@ def heading(text: str) -> Heading | None:
     return _heading(text) if 0 < len(text) <= _LONGEST else None
 
 
+def label_key(text: str) -> str | None:
+    """The key of a header block's label, empty for a label of no use here, or None for what is no label."""
+    if (found := heading(text)) and found.column in LABELS:
+        return found.column
+    return "" if _OTHER_LABELS.fullmatch(squeezed(text[:_LONGEST])) else None
+
+
 @lru_cache(maxsize=4096)
 def _heading(text: str) -> Heading | None:
     plain = folded(text).lstrip("#")
-    if whole := _match(squeezed(plain)):
-        return whole
+    whole = _match(squeezed(plain))
     name, *rest = _BRACKET.split(plain)
-    if rest and (named := _match(squeezed(name))):
-        brackets = [squeezed(part) for part in rest]
-        known = [unit for unit in brackets if unit in UNITS[named.column]]
-        return Heading(named.column, named.unit or (known or brackets)[0])
-    return None
+    named = _match(squeezed(name)) if rest else None
+    # Squeezed whole, top_m (m) would be in mm.
+    if named is None or (whole and not named.unit):
+        return Heading("nsw") if whole == Heading("turns", "回m") else whole
+    units = UNITS[named.column]
+    brackets = [squeezed(part) for part in rest]
+    known = [unit for unit in (named.unit, *brackets) if unit in units]
+    if len({units[unit] for unit in known if unit != "gl"}) > 1:
+        # Units that disagree, as in a heading top_m over a row that says mm, are no known unit.
+        return Heading(named.column, " / ".join(known))
+    return Heading(named.column, (known or brackets)[0])
 
 
 def _match(plain: str) -> Heading | None:

@@ -30,6 +30,8 @@ def intervals_of(table: Table, test: Test, notices: list[Message]) -> list[Inter
     soils, remarks = table.words("soil"), table.words("remark")
     values: dict[str, Column]
     if test == "sws":
+        table.require("wsw_kn", "load")
+        table.require("half_turns", "turns", "nsw")
         values = {"wsw_kn": _loads_kn(table, notices), "half_turns": _counts(table, "turns")}
     elif test in STEP_MM:
         values = {"blows": _counts(table, "blows"), "torque_nm": table.numbers("torque")}
@@ -70,8 +72,7 @@ def depths_m(table: Table, column: str, texts: Sequence[str] | None = None) -> C
 
 
 def required_depths_m(table: Table, column: str) -> list[float]:
-    if not table.has(column):
-        raise table.error(None, Message("infile.needs_column", {"column": f"{column}_m"}))
+    table.require(f"{column}_m", column)
     depths = depths_m(table, column)
     if None in depths:
         raise table.error(table.rows[depths.index(None)], Message("infile.no_depth"))

@@ -10,7 +10,7 @@ from jiban.text import half_width
 
 _RANGE = re.compile(r"\(?(.*?\d) ?m? ?[~〜-] ?(.*?)\)?")
 _NON_PLASTIC = ("np", "nonplastic", "非塑性")
-_UNIT_WEIGHT_KN_M3 = (5.0, 30.0)
+_UNIT_WEIGHT_KN_M3 = (10.0, 30.0)
 _GRAIN_MM = (0.0, 300.0)
 
 
@@ -39,8 +39,7 @@ def layers_of(table: Table) -> list[Layer]:
 def soils_of(table: Table) -> list[SoilType]:
     headings = {"wet": "wet_kn_m3", "dry": "dry_kn_m3", "d50": "d50_mm", "fc": "fc"}
     for column, title in headings.items():
-        if not table.has(column):
-            raise table.error(None, Message("infile.needs_column", {"column": title}))
+        table.require(title, column)
     columns = (
         *(_within(table, "wet", *_UNIT_WEIGHT_KN_M3), _within(table, "dry", *_UNIT_WEIGHT_KN_M3)),
         *(_within(table, "d50", *_GRAIN_MM), _within(table, "fc", 0, 100)),

@@ -14,7 +14,7 @@ from urllib.parse import unquote
 
 from jiban.errors import InputError
 from jiban.formats import cells
-from jiban.formats.decoding import check_row_count, error_at
+from jiban.formats.decoding import check_row_count, check_table_count, error_at
 from jiban.formats.rules import END_REASONS, MAX_DEPTH_M, TESTS, agreed_test, end_reason, usual_step_m
 from jiban.model import RIG_TESTS, STEP_MM, Interval, Message, Sounding, Test, WaterReading
 from jiban.text import half_width
@@ -55,7 +55,7 @@ class _Line:
                 value = float(half_width(text).replace(",", "."))
             except ValueError:
                 value = math.inf
-        if abs(value) > 1e15:
+        if abs(value) > cells.LARGEST:
             raise error_at(self.name, self.number, Message("text.not_a_number", {"typed": text[:40]}))
         return None if math.isnan(value) or cells.is_void(value) else value
 
@@ -84,6 +84,7 @@ def is_sgf(data: bytes) -> bool:
 
 def read_sgf(text: str, name: str, test: Test | None) -> list[Sounding]:
     check_row_count(text.count("\n"), name)
+    check_table_count(text.count("\n$"), name)
     soundings, skipped = [], []
     for header, rows in _blocks(text, name):
         method = header.text("HM").upper().lstrip("0")
@@ -136,7 +137,10 @@ def _sounding(header: _Line, rows: list[_Line], test: Test) -> Sounding:
     point = header.text("HK")
     if "JTEST" in header.values:
         point = unquote(point)
-        intervals = [_own_interval(row, test) for row in rows]
+        own = [_own_interval(row, test) for row in rows]
+        intervals = [interval for interval in own if interval]
+        if missing := [row.number for row, interval in zip(rows, own, strict=True) if not interval]:
+            notices.append(Message("infile.left_out", {"count": len(missing), "line": missing[0]}))
         reason = header.text("JEND") if header.text("JEND") in END_REASONS else ""
     else:
         intervals = _gather(rows, header.value("HO"), test, notices)
@@ -159,11 +163,13 @@ def _sounding(header: _Line, rows: list[_Line], test: Test) -> Sounding:
     )
 
 
-def _own_interval(row: _Line, test: Test) -> Interval:
+def _own_interval(row: _Line, test: Test) -> Interval | None:
     if (top_m := row.value("JTOP")) is None:
         raise error_at(row.name, row.number, Message("infile.no_depth"))
     base = Interval(top_m, row.depth_m(), soil=unquote(row.text("JSOIL")), remark=unquote(row.text("T")))
     count = row.value("JCOUNT")
+    if count is None or (test == "sws" and row.value("W") is None):
+        return None
     if test == "sws":
         return replace(base, wsw_kn=row.value("W"), half_turns=count)
     return (

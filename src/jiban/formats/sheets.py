@@ -9,6 +9,7 @@ from typing import Literal
 
 from jiban.errors import InputError
 from jiban.formats import cells
+from jiban.formats.decoding import check_table_count
 from jiban.formats.facts import Facts, column_facts, facts_of, named_test, with_facts
 from jiban.formats.intervals import intervals_of
 from jiban.formats.laboratory import layers_of, samples_of
@@ -82,6 +83,7 @@ def _parts(tables: list[Table]) -> Iterator[_Part]:
                 # A point's name is often written on its first row only.
                 point = named or point
                 groups.setdefault((kind, point), []).append(row)
+            check_table_count(len(groups), table.name)
             for (kind, point), rows in groups.items():
                 own = table.only(rows)
                 yield _Part(kind, point, own, facts | column_facts(own))
@@ -121,9 +123,6 @@ def _test(part: _Part, asked: Test | None, earlier: Test | None) -> Test:
     if table.has("record") and stated:
         return agreed_test(stated, asked, table.name)
     if table.has("load", "turns", "nsw"):
-        for title, columns in (("wsw_kn", ("load",)), ("half_turns", ("turns", "nsw"))):
-            if not table.has(*columns):
-                raise table.error(None, Message("infile.needs_column", {"column": title}))
         return "sws"
     if table.has("blows"):
         if stated and stated in (*RAMS, "spt"):
@@ -132,8 +131,7 @@ def _test(part: _Part, asked: Test | None, earlier: Test | None) -> Test:
             if test and (test in RAMS or (test == "spt" and not table.has("torque"))):
                 return test
         raise InputError("infile.which_ram", name=table.name)
-    if not table.has("n"):
-        raise table.error(None, Message("infile.needs_column", {"column": "blows"}))
+    table.require("blows", "n")
     return "spt" if "spt" in (stated, asked) else "n"
 
 

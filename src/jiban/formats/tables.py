@@ -14,16 +14,17 @@ from typing import NamedTuple
 
 from jiban.errors import InputError
 from jiban.formats import cells
-from jiban.formats.decoding import check_row_count, error_at
-from jiban.formats.headings import UNITS, Heading, heading
+from jiban.formats.decoding import MAX_COLUMNS, check_row_count, check_table_count, error_at
+from jiban.formats.headings import UNITS, Heading, heading, label_key
 from jiban.model import Message
 from jiban.text import half_width
 
 DEPTHS = ("bottom", "depth", "top")
 _READINGS = frozenset(("load", "turns", "nsw", "blows", "n", "fc", "clay", "ip", "d50", "weight", "soil"))
 _CONVERTED = frozenset((*DEPTHS, "length", "load", "torque", "d50", "d10", "weight", "wet", "dry"))
-_STARTS_AS_NUMBER = re.compile(r"[('（]?(G\.?L\.?|ＧＬ)?\s*[-+−－±]?\s*[.,]?\d", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r"[('（]?(G\.?L\.?|ＧＬ)?\s*+[-+−－±]?\s*+[.,]?\d", re.IGNORECASE)
 _TOTAL = re.compile("合計|小計|計|平均値?|最大値?|最小値?|totals?|sum|mean|average")
+_EXCEL_ERROR = re.compile("#[A-Z/0]{3,}[!?]?$|###")
 _DELIMITERS = ",\t;|，"
 _HEADING_ROWS = 3
 
@@ -53,8 +54,12 @@ class Table:
     def error(self, row: Row | None, cause: Message) -> InputError:
         return error_at(self.name, row.line if row else self.line, cause)
 
+    def require(self, title: str, *columns: str) -> None:
+        if not self.has(*columns):
+            raise self.error(None, Message("infile.needs_column", {"column": title}))
+
     def unit(self, column: str) -> str:
-        unit = self._place(column)[1].unit
+        unit = self._place(column)[1].unit if column in self.columns else ""
         if unit in UNITS[column]:
             return unit
         if unit and column in _CONVERTED:
@@ -122,9 +127,7 @@ def tables_in_text(text: str, name: str) -> list[Table]:
     check_row_count(text.count("\n"), name)
     head = text[:20_000]
     for delimiter in sorted((mark for mark in _DELIMITERS if mark in head), key=head.count, reverse=True):
-        rows = list(_split(text, delimiter, name))
-        if tables := tables_in(rows, name):
-            _refuse_swallowed_rows(rows, delimiter, name)
+        if tables := tables_in(list(_split(text, delimiter, name)), name):
             return tables
     return []
 
@@ -135,23 +138,21 @@ def tables_in(rows: list[Row], name: str) -> list[Table]:
 
 def _split(text: str, delimiter: str, name: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    mark = re.escape(delimiter)
+    row_of_numbers = re.compile(rf"\n(?:[^\n{mark}]*{mark})?\d[\d.,]{{0,20}}{mark}[^\n{mark}]*{mark}")
     line = 1
     try:
         for record in reader:
-            if any(texts := [cell.strip() for cell in record]):
+            # A stray quotation mark turns the rows after it into one cell, and they would be lost unseen.
+            if reader.line_num > line and any(map(row_of_numbers.search, record)):
+                raise csv.Error
+            if any(record[MAX_COLUMNS:]):
+                raise error_at(name, line, Message("infile.too_many_columns", {"limit": MAX_COLUMNS}))
+            if any(texts := [cell.strip() for cell in record[:MAX_COLUMNS]]):
                 yield Row(line, texts)
             line = reader.line_num + 1
     except csv.Error:
         raise error_at(name, line, Message("infile.quote")) from None
-
-
-def _refuse_swallowed_rows(rows: list[Row], delimiter: str, name: str) -> None:
-    """A stray quotation mark turns the rows after it into one cell, and they would be lost unseen."""
-    mark = re.escape(delimiter)
-    swallowed = re.compile(rf"\n(?:[^\n{mark}]*{mark})?[\d.]+{mark}[\d.]*(?:{mark}|$)")
-    for row in rows:
-        if "\n" in "".join(row.cells) and any(map(swallowed.search, row.cells)):
-            raise error_at(name, row.line, Message("infile.quote"))
 
 
 def _upright_tables(rows: list[Row], name: str) -> list[Table]:
@@ -182,6 +183,7 @@ def _upright_tables(rows: list[Row], name: str) -> list[Table]:
             if tables:
                 _refuse_lost_rows(tables[-1], loose, between=False)
             tables.append(Table(name, row.line, columns, above=loose))
+            check_table_count(len(tables), name)
             loose = []
         else:
             loose.append(row)
@@ -193,25 +195,20 @@ def _upright_tables(rows: list[Row], name: str) -> list[Table]:
 
 def _is_data(row: Row, keys: list[int], table: Table) -> bool:
     texts = row.cells
-    if table.has("record", "wet", "dry"):
-        return not _is_heading_row(texts) and sum(map(bool, texts)) > 1
+    if table.has("record"):
+        return not _is_heading_row(texts)
     if any(index < len(texts) and _STARTS_AS_NUMBER.match(texts[index]) for index in keys):
         return bool(_STARTS_AS_NUMBER.match(texts[0])) or not _is_labelled(row, table)
     return False
 
 
 def _is_labelled(row: Row, table: Table) -> bool:
-    """Whether a row is a total or part of a header block, though it has a number under the depth."""
-    index, first = next((index, text) for index, text in enumerate(row.cells) if text)
-    if _TOTAL.fullmatch(cells.squeezed(first)):
+    """Whether a row is a total or part of a header block, though it has numbers under the headings."""
+    if _TOTAL.fullmatch(cells.squeezed(next(filter(None, row.cells)))):
         return True
-    owner = next((column for column, places in table.columns.items() if places[0][0] == index), "")
-    if owner in ("soil", "remark"):
-        return False
-    is_word = not (first.isascii() or first in cells.DITTO or _STARTS_AS_NUMBER.match(first))
-    return heading(first) is not None or (
-        is_word and bool(UNITS.get(owner)) and owner not in ("turns", "nsw")
-    )
+    wordy = {index for column in ("point", "soil", "remark") for index, _ in table.columns.get(column, ())}
+    labels = (re.split("[:：]", text)[0] for index, text in enumerate(row.cells) if index not in wordy)
+    return any(label_key(text) is not None for text in labels if text and not _STARTS_AS_NUMBER.match(text))
 
 
 def _refuse_lost_rows(table: Table, loose: list[Row], between: bool) -> None:
@@ -220,7 +217,7 @@ def _refuse_lost_rows(table: Table, loose: list[Row], between: bool) -> None:
     for row in loose:
         texts = [row.cells[index] for index in indexes if index < len(row.cells) and row.cells[index]]
         has_readings = any(map(_STARTS_AS_NUMBER.match, texts)) or (between and len(texts) > 1)
-        is_comment = row.cells[0].startswith(("#", "※"))
+        is_comment = row.cells[0].startswith(("#", "※")) and not _EXCEL_ERROR.match(row.cells[0])
         if has_readings and not is_comment and not _is_labelled(row, table):
             raise table.error(row, Message("infile.no_depth"))
 
@@ -268,6 +265,6 @@ def _sideways_tables(rows: list[Row], name: str) -> list[Table]:
     line = labelled[0][1].line
     turned = [
         Row(line, [row.cells[index] if index < len(row.cells) else "" for _, row in labelled])
-        for index in range(start, min(max(len(row.cells) for _, row in labelled), 1000))
+        for index in range(start, max(len(row.cells) for _, row in labelled))
     ]
     return _upright_tables([Row(line, titles), *(row for row in turned if any(row.cells))], name)

@@ -12,13 +12,12 @@ from openpyxl import load_workbook
 from openpyxl.utils import column_index_from_string
 
 from jiban.errors import InputError
-from jiban.formats.decoding import MAX_ROWS, check_row_count
+from jiban.formats.decoding import MAX_COLUMNS, MAX_ROWS, check_row_count
 from jiban.formats.tables import Row, Table, tables_in
 
 MAX_UNPACKED_MB = 64
 # Formatting can reach Excel's last row or column, so empty cells have a wider limit than rows.
 _MAX_CELLS = 20_000_000
-_MAX_COLUMNS = 256
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 
 
@@ -52,7 +51,7 @@ def _sheets(data: bytes, name: str) -> Iterator[tuple[str, list[Row]]]:
             with warnings.catch_warnings(action="ignore"):
                 for line, found in enumerate(sheet.iter_rows(), 1):
                     cell_count += len(found) + 5
-                    if found and any(texts := [_text(cell) for cell in found[:_MAX_COLUMNS]]):
+                    if found and any(texts := [_text(cell) for cell in found[:MAX_COLUMNS]]):
                         rows.append(Row(line, texts))
                         check_row_count(row_count + len(rows), name)
                     if cell_count > _MAX_CELLS:

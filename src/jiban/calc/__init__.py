@@ -1,0 +1,1 @@
+"""Pure calculation, a module a method. ``verdict.assess`` ties them together."""

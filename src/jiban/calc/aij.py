@@ -1,0 +1,64 @@
+"""FL and cyclic strain by the AIJ Recommendations for Design of Building Foundations, 2001 and 2019."""
+
+import numpy as np
+
+from jiban.calc.arrays import Floats
+
+GRAVITY_GAL = 980.0
+REFERENCE_STRESS_KPA = {"aij2001": 98.0, "aij2019": 100.0}
+
+_FC_PCT = np.array([5.0, 10.0, 20.0, 50.0])
+_DELTA_NF = np.array([0.0, 6.0, 8.0, 11.0])
+
+# Readings of the AIJ 2019 chart in ns03909/PileDesign_0: Na on each strain's curve, by stress ratio.
+_STRESS_RATIO = np.array([0.08, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6])
+_STRAIN_PCT = np.array([0.5, 1.0, 2.0, 4.0, 8.0])
+_NA_ON_CURVE = np.array(
+    [
+        [5.5, 8.07, 14.38, 18.48, 22.88, 24.75, 25.38, 25.25],
+        [5.0, 7.32, 12.12, 15.23, 18.62, 19.75, 20.12, 19.75],
+        [4.5, 6.35, 9.88, 11.92, 13.78, 14.22, 14.3, 13.88],
+        [3.72, 5.12, 7.18, 8.25, 8.8, 8.72, 8.55, 8.22],
+        [2.68, 3.88, 4.52, 4.75, 4.3, 3.78, 3.45, 3.18],
+    ]
+)
+_NA_SLOPE = np.diff(_NA_ON_CURVE, append=_NA_ON_CURVE[:, -1:]) / np.diff(_STRESS_RATIO, append=1.0)
+_STRAIN_STEP_PCT = np.diff(_STRAIN_PCT)
+
+
+def stress_reduction(depth_m: Floats) -> Floats:
+    """rd = 1 − 0.015 z, to 20 m."""
+    return 1.0 - 0.015 * depth_m
+
+
+def seismic_factor(amax_gal: float, magnitude: float) -> float:
+    """rn · αmax / g, with rn = 0.1 (M − 1). The stress ratio L is this times rd · σz / σ′z."""
+    return 0.1 * (magnitude - 1.0) * amax_gal / GRAVITY_GAL
+
+
+def normalised_n(n: Floats, effective_kpa: Floats, method: str = "aij2001") -> Floats:
+    """N1 = N √(p0 / σ′z)."""
+    n1: Floats = n * np.sqrt(REFERENCE_STRESS_KPA[method] / effective_kpa)
+    return n1
+
+
+def fines_increment(fc_pct: Floats) -> Floats:
+    """ΔNf, second-hand. Na = N1 + ΔNf."""
+    return np.interp(fc_pct, _FC_PCT, _DELTA_NF)
+
+
+def resistance(na: Floats) -> Floats:
+    """R = 0.45 · 0.57 · [16 √Na / 100 + (16 √Na / 80)^14]: the 5 % strain curve, second-hand, unclamped."""
+    density = 16.0 * np.sqrt(na)
+    r: Floats = 0.45 * 0.57 * (density / 100.0 + (density / 80.0) ** 14)
+    return r
+
+
+def cyclic_strain_pct(na: Floats, stress_ratio: Floats) -> Floats:
+    """γcy from 0.5 to 8 %, for one-dimensional arrays: linear in L along each curve, then in Na."""
+    ratio = np.maximum(stress_ratio, _STRESS_RATIO[0])
+    row = _STRESS_RATIO[1:].searchsorted(ratio, "right")
+    curves = _NA_ON_CURVE.take(row, axis=1) + _NA_SLOPE.take(row, axis=1) * (ratio - _STRESS_RATIO[row])
+    way_to_next = (curves[:-1] - na) / (curves[:-1] - curves[1:])
+    strain_pct: Floats = _STRAIN_PCT[0] + _STRAIN_STEP_PCT @ np.minimum(np.maximum(way_to_next, 0.0), 1.0)
+    return strain_pct

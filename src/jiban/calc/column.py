@@ -1,0 +1,102 @@
+"""Intervals as one column of ground: in order, with no depth counted twice, and with its gaps known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jiban.calc.arrays import TOLERANCE_M, Floats, Indices
+from jiban.calc.conversion import Converted
+from jiban.calc.strata import Strata
+from jiban.model import Message
+
+_ROUNDING_M = 0.0051
+"""Sheets print centimetres, so a smaller mismatch between neighbours is rounding."""
+_SPT_REACH_M = 1.5
+_SPT_BELOW_LAST_M = 0.5
+
+
+class Column(NamedTuple):
+    top_m: Floats
+    bottom_m: Floats
+    n: Floats
+    interval: Indices
+    """Which of the sounding's intervals each stretch takes its N from."""
+    tested_at_m: Floats | None
+    """For SPT, the test's own mid-depth."""
+    gaps_m: list[tuple[float, float]]
+    warnings: list[Message]
+
+
+def build_column(converted: Converted, strata: Strata, is_spt: bool) -> Column:
+    """Needs at least one usable interval."""
+    index = converted.usable.nonzero()[0]
+    top_m, bottom_m = converted.top_m[index], converted.bottom_m[index]
+    warnings = []
+    tested_at_m = None
+    if is_spt:
+        index, top_m, bottom_m, tested_at_m = _spread_spt(converted, index, strata)
+    steps_m = np.abs(top_m[1:] - bottom_m[:-1])
+    unbroken = not np.count_nonzero(steps_m > TOLERANCE_M)
+    if not unbroken and not is_spt:
+        warnings = _disorder(top_m, bottom_m)
+        index, top_m, bottom_m = lowest_n_at_each_depth(converted, index)
+    gaps_m = [(0.0, float(top_m[0]))] if top_m[0] > _ROUNDING_M else []
+    if not unbroken:
+        before = (top_m[1:] - bottom_m[:-1] > _ROUNDING_M).nonzero()[0]
+        gaps_m += zip(bottom_m[before].tolist(), top_m[before + 1].tolist(), strict=True)
+    if gaps_m:
+        warnings.append(
+            Message("warning.gap", {"count": len(gaps_m), "top": gaps_m[0][0], "bottom": gaps_m[0][1]})
+        )
+    return Column(top_m, bottom_m, converted.n[index], index, tested_at_m, gaps_m, warnings)
+
+
+def _disorder(top_m: Floats, bottom_m: Floats) -> list[Message]:
+    order = top_m.argsort(kind="stable")
+    overlapping = top_m[order][1:] < np.maximum.accumulate(bottom_m[order])[:-1] - _ROUNDING_M
+    warnings = []
+    for key, rows in (
+        ("warning.out_of_order", (top_m[1:] < top_m[:-1]).nonzero()[0] + 1),
+        ("warning.overlap", order[1:][overlapping]),
+    ):
+        if rows.size:
+            first = {"top": float(top_m[rows[0]]), "bottom": float(bottom_m[rows[0]])}
+            warnings.append(Message(key, {"count": rows.size, **first}))
+    return warnings
+
+
+def lowest_n_at_each_depth(converted: Converted, index: Indices) -> tuple[Indices, Floats, Floats]:
+    index = index[(-converted.n[index]).argsort(kind="stable")]
+    top_m, bottom_m = converted.top_m[index].round(6), converted.bottom_m[index].round(6)
+    edges_m = np.unique(np.concatenate((top_m, bottom_m)))
+    owner = np.full(edges_m.size - 1, -1)
+    for row, first, last in zip(
+        index.tolist(), edges_m.searchsorted(top_m), edges_m.searchsorted(bottom_m), strict=True
+    ):
+        owner[first:last] = row
+    starts = np.diff(owner, prepend=-2).nonzero()[0]
+    ends = np.append(starts[1:], owner.size)
+    measured = owner[starts] >= 0
+    return owner[starts][measured], edges_m[starts][measured], edges_m[ends][measured]
+
+
+def _spread_spt(
+    converted: Converted, index: Indices, strata: Strata
+) -> tuple[Indices, Floats, Floats, Floats]:
+    """Each test stands for the ground halfway to its neighbours, within its layer.
+
+    Where the neighbour is in another layer, it reaches to the boundary, or as far as ``_SPT_REACH_M``.
+    """
+    middle_m = (converted.top_m[index] + converted.bottom_m[index]) / 2
+    order = np.lexsort((converted.n[index], middle_m))
+    middle_m, first = np.unique(middle_m[order], return_index=True)
+    index = index[order][first]
+    layer = strata.index(middle_m)
+    halfway_m = (middle_m[1:] + middle_m[:-1]) / 2
+    together = layer[1:] == layer[:-1]
+    top_m, bottom_m = middle_m - _SPT_REACH_M, middle_m + _SPT_REACH_M
+    top_m[1:] = np.where(together, halfway_m, np.minimum(halfway_m, top_m[1:]))
+    bottom_m[:-1] = np.where(together, halfway_m, np.maximum(halfway_m, bottom_m[:-1]))
+    bottom_m[-1] = max(middle_m[-1] + _SPT_BELOW_LAST_M, converted.bottom_m[index[-1]])
+    limits_m = np.array([(each.top_m, each.bottom_m) for each in strata.layers])[layer]
+    return index, np.maximum(top_m, limits_m[:, 0]), np.minimum(bottom_m, limits_m[:, 1]), middle_m

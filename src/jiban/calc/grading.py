@@ -1,0 +1,39 @@
+"""From PL, Dcy and H1 to ranks and words. Source: the residential survey method, section 7.3.2."""
+
+from bisect import bisect_right
+from typing import Literal, get_args
+
+Rank = Literal["A", "B1", "B2", "B3", "C"]
+RANKS: tuple[Rank, ...] = get_args(Rank)
+"""From best to worst."""
+DEGREES = ("none", "slight", "small", "medium", "large", "severe")
+RISKS = ("very_low", "low", "high", "very_high")
+
+THIN_CRUST_M = 3.0
+THICK_CRUST_M = 5.0
+PL_LIMIT = 5.0
+DCY_LIMIT_CM = 5.0
+LARGE_EARTHQUAKE_GAL = 350.0
+
+
+def rank_index(h1_m: float, pl: float, dcy_cm: float) -> int:
+    """The place in ``RANKS`` by the MLIT guideline's chart (second-hand; the 5 cm is unconfirmed)."""
+    if h1_m > THICK_CRUST_M:
+        return 0
+    return (1 if h1_m > THIN_CRUST_M else 3) + (pl >= PL_LIMIT or dcy_cm >= DCY_LIMIT_CM)
+
+
+def risk(pl: float) -> str:
+    return RISKS[(pl > 0) + (pl > 5) + (pl > 15)]
+
+
+def degree(pl: float, dcy_cm: float) -> str:
+    """Table 7.3.2: the worse of what PL and Dcy say."""
+    by_pl = (pl > 0) + bisect_right((5, 10, 20, 35), pl)
+    by_dcy = (dcy_cm > 0) + bisect_right((5, 10, 20, 40), dcy_cm)
+    return DEGREES[max(by_pl, by_dcy)]
+
+
+def tilt_limit_permille(amax_gal: float) -> float:
+    """The tilt from which countermeasures are advised. Below 350 gal the stricter limit holds."""
+    return 16.7 if amax_gal >= LARGE_EARTHQUAKE_GAL else 10.0

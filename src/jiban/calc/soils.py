@@ -1,0 +1,72 @@
+"""What a soil's name says about it. In a name, the last soil word is the main one."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from jiban.model import SoilType
+
+# JRA's table of typical values, as other programs give it.
+_JRA = (
+    SoilType("表土", 17.0, 15.0, 0.02, 80),
+    SoilType("シルト", 17.5, 15.5, 0.025, 75),
+    SoilType("砂質シルト", 18.0, 16.0, 0.04, 65),
+    SoilType("シルト質細砂", 18.0, 16.0, 0.07, 50),
+    SoilType("微細砂", 18.5, 16.5, 0.1, 40),
+    SoilType("細砂", 19.5, 17.5, 0.15, 30),
+    SoilType("中砂", 20.0, 18.0, 0.35, 10),
+    SoilType("粗砂", 20.0, 18.0, 0.6, 0),
+    SoilType("砂礫", 21.0, 19.0, 2.0, 0),
+)
+_UNNAMED = SoilType("", 18.0, 18.0, None, 0)
+# Our own cautious values by main word: coarse soil is clean, and fine soil is light.
+_OURS = {
+    "sand": _UNNAMED,
+    "gravel": SoilType("礫", 20.0, 20.0, None, 0),
+    "silt": _JRA[1],
+    "clay": SoilType("粘性土", 16.0, 16.0, None, 65),
+    "loam": SoilType("ローム", 14.0, 14.0, None, 65),
+    "peat": SoilType("腐植土", 12.0, 12.0, None, 65),
+}
+_MAIN_WORD = re.compile(
+    r"(?:(?P<sand>砂質土|砂|[まマ][さサ]土|しらす|シラス|\bsand\b)"
+    r"|(?P<gravel>礫質土|礫|レキ|れき|玉石|砕石|\bgravel\b)"
+    r"|(?P<silt>シルト|\bsilt\b)"
+    r"|(?P<clay>粘性土|粘土|\bclay\b)"
+    r"|(?P<loam>ローム|\bloam\b)"
+    r"|(?P<peat>腐[植食]土|有機質土|泥炭|ピート|\bpeat\b))"
+    # Followed by one of these, the word only qualifies the soil, or names a rock.
+    r"(?!質|混|交|まじ|入|岩|を)"
+)
+_COARSE = ("sand", "gravel")
+_NAMES_CACHED = 1024
+
+
+class Soil(NamedTuple):
+    name: str
+    typical: SoilType
+    known: bool
+    """False where the name says nothing, so that the soil counts as clean sand."""
+    coarse: bool
+    cohesive: bool
+
+
+@lru_cache(_NAMES_CACHED)
+def classify(name: str, overrides: tuple[SoilType, ...] = ()) -> Soil:
+    plain = _plain(name)
+    words = list(_MAIN_WORD.finditer(plain.partition(" with ")[0]))
+    if "互層" in plain:
+        # Of alternating beds, it is the sand that liquefies.
+        words = [word for word in words if word.lastgroup == "sand"] or words
+    main = (words[-1].lastgroup or "") if words else ""
+    stem = plain[: words[-1].end()] if words else plain
+    named = [soil for soil in overrides if _plain(soil.name) == plain] or [
+        soil for soil in (*overrides, *_JRA) if soil.name and stem.endswith(_plain(soil.name))
+    ]
+    typical = max(named, key=lambda soil: len(soil.name)) if named else _OURS.get(main, _UNNAMED)
+    return Soil(name, typical, bool(named or main), main in _COARSE, main not in (*_COARSE, ""))
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().lower()

@@ -1,0 +1,1 @@
+"""The journal, and what writes to it and reads from it."""

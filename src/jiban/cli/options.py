@@ -48,9 +48,13 @@ db_option = click.option("--db", type=PATH, metavar="FILE", default=default_db, 
 json_option = click.option("--json", "as_json", is_flag=True, help=t("cli.json"))
 
 
-def print_json(value: object) -> None:
+def json_text(value: object) -> str:
     """ASCII only, so that it survives any console encoding."""
-    click.echo(json.dumps(value, allow_nan=False))
+    return json.dumps(value, allow_nan=False, check_circular=False)
+
+
+def print_json(value: object) -> None:
+    click.echo(json_text(value))
 
 
 def require_extra(extra: str, *modules: str) -> None:

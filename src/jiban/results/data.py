@@ -1,0 +1,121 @@
+"""Assessments as plain data. These keys are a promise to other programs: add to them, never change them."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, fields
+from functools import cache
+from typing import Any
+
+from jiban.calc.bearing import bearing_capacity
+from jiban.calc.beta import beta_by_layer
+from jiban.calc.conditions import Conditions
+from jiban.calc.settlement import ishihara_yoshimine_cm, regressions
+from jiban.calc.site import SiteAssessment
+from jiban.calc.verdict import Assessment, Verdict
+from jiban.i18n import say, t
+
+Data = dict[str, Any]
+
+
+def results_data(assessments: Iterable[Assessment], conditions: Conditions) -> Data:
+    return {"conditions": asdict(conditions), "soundings": list(map(sounding_data, assessments))}
+
+
+def site_data(assessed: SiteAssessment) -> Data:
+    site = assessed.site
+    governing = [(quake, assessed.governing(quake)) for quake in range(len(assessed.conditions.amax_gal))]
+    summary = {
+        "id": site.id,
+        "name": site.name,
+        "address": site.address,
+        "provisional": assessed.provisional,
+        "verdicts": [
+            {"point": point.sounding.point, "sounding_id": point.sounding.id}
+            | summary_data(point.verdicts[quake])
+            | {"provisional": assessed.provisional}
+            for quake, point in governing
+            if point
+        ],
+    }
+    return {"site": summary} | results_data(assessed.points, assessed.conditions)
+
+
+def sounding_data(assessment: Assessment) -> Data:
+    sounding = assessment.sounding
+    bearing = bearing_capacity(assessment.converted, assessment.conditions.footing_m)
+    return {
+        "point": sounding.point,
+        "test": sounding.test,
+        "id": sounding.id,
+        "source": sounding.source,
+        "date": sounding.date,
+        "end_reason": sounding.end_reason,
+        "depth_m": assessment.depth_m,
+        "elevation_m": sounding.elevation_m,
+        "position": sounding.position and _fields(sounding.position),
+        "water": sounding.water and _fields(sounding.water),
+        "intervals": _intervals(assessment),
+        "samples": list(map(_fields, sounding.samples)),
+        "layers": list(map(_fields, sounding.layers)),
+        "verdicts": [_verdict(verdict, assessment.conditions) for verdict in assessment.verdicts],
+        "bearing": bearing and bearing._asdict(),
+        "warnings": list(map(say, assessment.warnings)),
+    }
+
+
+def summary_data(verdict: Verdict) -> Data:
+    """A verdict without its working."""
+    return {
+        "amax_gal": verdict.amax_gal,
+        "pl": verdict.pl,
+        "dcy_cm": verdict.dcy_cm,
+        "h1_m": verdict.h1_m,
+        "h1_sum_m": verdict.h1_sum_m,
+        "water_m": verdict.water_m,
+        "rank": verdict.rank,
+        "rank_by_pl": verdict.rank_by_pl,
+        "rank_by_dcy": verdict.rank_by_dcy,
+        "high_damage": verdict.high_damage,
+        "risk": verdict.risk,
+        "degree": verdict.degree,
+        "tilt_permille": verdict.tilt_permille,
+        "countermeasures": verdict.countermeasures,
+        "provisional": verdict.provisional,
+        "pl_range": list(verdict.pl_range),
+        "dcy_range_cm": verdict.dcy_range_cm and list(verdict.dcy_range_cm),
+        "rank_range": list(verdict.rank_range),
+        "reasons": [{"code": each.key.partition(".")[2], "text": say(each)} for each in verdict.reasons],
+        "next_sample_m": verdict.next_sample_m,
+    }
+
+
+def _verdict(verdict: Verdict, conditions: Conditions) -> Data:
+    regression = regressions(verdict)
+    return summary_data(verdict) | {
+        "beta": [layer._asdict() for layer in beta_by_layer(verdict.slices)] if conditions.is_aij else None,
+        "settlement_cm": ishihara_yoshimine_cm(verdict.slices),
+        "regressions": regression and regression._asdict() | {"note": t("verdict.regression_note")},
+        "slices": [each._asdict() for each in verdict.slices],
+    }
+
+
+def _intervals(assessment: Assessment) -> list[Data]:
+    """Each reading as measured, with its N and the steps to it."""
+    converted = assessment.converted
+    rows = [
+        _fields(row) | {"n": n} for row, n in zip(assessment.sounding.intervals, assessment.n, strict=True)
+    ]
+    steps = {"nsw" if assessment.sounding.test == "sws" else "ndm": converted.rate}
+    for key, values in (steps | {"torque_used_nm": converted.torque_nm}).items():
+        if values is not None:
+            for row, value in zip(rows, values.tolist(), strict=True):
+                row[key] = None if row["n"] is None else value
+    return rows
+
+
+def _fields(item: Any) -> Data:
+    return {name: getattr(item, name) for name in _names(item.__class__)}
+
+
+@cache
+def _names(item_type: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(item_type) if field.name != "ref")

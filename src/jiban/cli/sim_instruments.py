@@ -1,0 +1,5 @@
+"""The simulated instruments under ``jiban sim``."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -61,7 +61,7 @@ def test_soils(saved):
     for row, cause in [
         ("ﾛｰﾑ,14,13,1,1", "listed twice"),
         ("砂,1.8,16,1,1", "range"),
-        ("砂,18,16,,1", "Fill in"),
+        ("砂,18,16,1,", "Fill in"),
     ]:
         with pytest.raises(InputError, match=f"line 3: .*{cause}"):
             read_soils(saved(table + row))

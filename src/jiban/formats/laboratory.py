@@ -37,7 +37,7 @@ def layers_of(table: Table) -> list[Layer]:
 
 
 def soils_of(table: Table) -> list[SoilType]:
-    headings = {"wet": "wet_kn_m3", "dry": "dry_kn_m3", "d50": "d50_mm", "fc": "fc"}
+    headings = {"wet": "wet_kn_m3", "dry": "dry_kn_m3", "fc": "fc"}
     for column, title in headings.items():
         table.require(title, column)
     columns = (
@@ -47,7 +47,7 @@ def soils_of(table: Table) -> list[SoilType]:
     soils: dict[str, SoilType] = {}
     for index, (row, name) in enumerate(zip(table.rows, table.words("soil"), strict=True)):
         wet, dry, d50, fc = (column[index] for column in columns)
-        if not name or wet is None or dry is None or not d50 or fc is None:
+        if not name or wet is None or dry is None or d50 == 0 or fc is None:
             raise table.error(row, Message("infile.soil_incomplete"))
         if cells.folded(name) in soils:
             raise table.error(row, Message("infile.soil_twice", {"soil": name[:40]}))

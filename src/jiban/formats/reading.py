@@ -6,6 +6,7 @@ from pathlib import Path
 from jiban.errors import InputError
 from jiban.formats.cells import folded
 from jiban.formats.decoding import decode_text, read_bytes
+from jiban.formats.json_reading import tables_in_json
 from jiban.formats.laboratory import soils_of
 from jiban.formats.sgf import is_sgf, read_sgf
 from jiban.formats.sheets import samples_in, soundings_in
@@ -86,7 +87,7 @@ def _content(data: bytes, name: str) -> str | list[Table]:
         return tables_in_workbook(data, name)
     if not (text := decode_text(data, name)).strip():
         raise InputError("infile.empty", name=name)
-    return text
+    return tables_in_json(text, name) if text.lstrip().startswith("{") else text
 
 
 def _tables(content: str | list[Table], name: str) -> list[Table]:

@@ -22,6 +22,10 @@ _KINDS: tuple[Kind, ...] = ("interval", "sample", "layer")
 _REFUSAL = re.compile("貫入不[能可]|refusal")
 
 
+class OnlySamplesError(InputError):
+    """The file is a laboratory table, where a sounding was asked for."""
+
+
 @dataclass(frozen=True, slots=True)
 class _Part:
     """The rows of one kind and one point. ``point`` is empty where the file names none."""
@@ -34,33 +38,12 @@ class _Part:
 
 def soundings_in(tables: list[Table], source: str, test: Test | None) -> list[Sounding]:
     parts = list(_parts(tables))
-    is_many_sheets = len({part.table.sheet for part in parts if part.kind == "interval"}) > 1
-    found: list[tuple[Sounding, Facts, Table]] = []
-    latest: dict[str, int] = {}
-    for part in parts:
-        is_export = part.table.has("record")
-        if part.kind != "interval" and not (is_export and cells.folded(part.point) not in latest):
-            continue
-        follows_on = not part.point and bool(found) and found[-1][2].sheet == part.table.sheet
-        unnamed = part.table.sheet if is_many_sheets else PurePath(source).stem
-        point = found[-1][0].point if follows_on else part.point or unnamed
-        index = latest.get(cells.folded(point))
-        sounding = _sounding(part, point, source, test, None if index is None else found[index][0].test)
-        if index is not None and _continues(found[index][0], sounding):
-            earlier, facts, table = found[index]
-            intervals, notices = earlier.intervals + sounding.intervals, earlier.notices + sounding.notices
-            found[index] = replace(earlier, intervals=intervals, notices=notices), part.facts | facts, table
-        elif sounding.intervals or is_export:
-            latest[cells.folded(point)] = len(found)
-            found.append((sounding, part.facts, part.table))
-    soundings = [_finished(*each) for each in found]
+    exported = [part for part in parts if part.table.has("record")]
+    soundings = _exported(exported, source, test) if exported else _on_sheets(parts, source, test)
+    if not soundings and any(part.kind == "sample" for part in parts):
+        raise OnlySamplesError("infile.only_samples", name=source)
     if not soundings:
-        has_samples = any(part.kind == "sample" for part in parts)
-        raise InputError("infile.only_samples" if has_samples else "infile.no_rows", name=source)
-    for part in parts:
-        if part.kind != "interval":
-            index = latest.get(cells.folded(part.point)) if part.point or len(soundings) > 1 else 0
-            soundings[index or 0] = _with_logs(soundings[index or 0], part, is_its_own=index is not None)
+        raise InputError("infile.no_rows", name=source)
     return soundings
 
 
@@ -71,6 +54,56 @@ def samples_in(tables: list[Table]) -> dict[str, list[Sample]]:
         if part.kind == "sample":
             samples.setdefault(part.point, []).extend(samples_of(part.table))
     return samples
+
+
+def _exported(parts: list[_Part], source: str, test: Test | None) -> list[Sounding]:
+    """In an export, the rows of a point are all of one hole, however they have been sorted."""
+    holes: dict[tuple[str, str], list[_Part]] = {}
+    for part in parts:
+        holes.setdefault((part.table.name, part.point), []).append(part)
+    soundings = []
+    for hole in holes.values():
+        main = min(hole, key=lambda part: part.kind != "interval")
+        sounding = _sounding(main, main.point or PurePath(source).stem, source, test, None)
+        for part in hole:
+            sounding = _with_logs(sounding, part)
+        soundings.append(_finished(sounding, main.facts, main.table))
+    return soundings
+
+
+def _on_sheets(parts: list[_Part], source: str, test: Test | None) -> list[Sounding]:
+    readings = [part for part in parts if part.kind == "interval"]
+    is_many_sheets = len({part.table.sheet for part in readings}) > 1
+    found: list[tuple[Sounding, Facts, Table]] = []
+    latest: dict[str, int] = {}
+    for part in readings:
+        follows_on = not part.point and bool(found) and found[-1][2].sheet == part.table.sheet
+        unnamed = part.table.sheet if is_many_sheets else PurePath(source).stem
+        point = found[-1][0].point if follows_on else part.point or unnamed
+        index = latest.get(cells.folded(point))
+        sounding = _sounding(part, point, source, test, None if index is None else found[index][0].test)
+        if index is not None and _continues(found[index][0], sounding):
+            earlier, facts, table = found[index]
+            intervals, samples = earlier.intervals + sounding.intervals, earlier.samples + sounding.samples
+            notices = earlier.notices + sounding.notices
+            joined = replace(earlier, intervals=intervals, samples=samples, notices=notices)
+            found[index] = joined, part.facts | facts, table
+        elif sounding.intervals:
+            latest[cells.folded(point)] = len(found)
+            found.append((sounding, part.facts, part.table))
+    soundings = [_finished(*each) for each in found]
+    for part in parts if soundings else ():
+        if part.kind == "interval":
+            continue
+        index = latest.get(cells.folded(part.point or part.table.sheet))
+        if index is not None or (len(soundings) == 1 and not part.point):
+            soundings[index or 0] = _with_logs(soundings[index or 0], part)
+        else:
+            notice = Message(
+                "infile.no_such_point", {"name": part.table.name, "line": part.table.rows[0].line}
+            )
+            soundings[0] = replace(soundings[0], notices=(*soundings[0].notices, notice))
+    return soundings
 
 
 def _parts(tables: list[Table]) -> Iterator[_Part]:
@@ -137,7 +170,7 @@ def _test(part: _Part, asked: Test | None, earlier: Test | None) -> Test:
 
 def _continues(earlier: Sounding, later: Sounding) -> bool:
     """Whether a table is the next page of a point, and not another hole of the same name."""
-    if earlier.test != later.test or not earlier.intervals or not later.intervals:
+    if earlier.test != later.test or not later.intervals:
         return False
     return later.intervals[0].bottom_m > earlier.intervals[-1].bottom_m
 
@@ -152,10 +185,9 @@ def _finished(sounding: Sounding, facts: Facts, table: Table) -> Sounding:
     return with_facts(replace(sounding, end_reason=reason), facts, table.name)
 
 
-def _with_logs(sounding: Sounding, part: _Part, is_its_own: bool) -> Sounding:
-    if not is_its_own:
-        notice = Message("infile.no_such_point", {"name": part.table.name, "line": part.table.rows[0].line})
-        return replace(sounding, notices=(*sounding.notices, notice))
+def _with_logs(sounding: Sounding, part: _Part) -> Sounding:
     if part.kind == "sample":
         return replace(sounding, samples=(*sounding.samples, *samples_of(part.table)))
-    return replace(sounding, layers=(*sounding.layers, *layers_of(part.table)))
+    if part.kind == "layer":
+        return replace(sounding, layers=(*sounding.layers, *layers_of(part.table)))
+    return sounding

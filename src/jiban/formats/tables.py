@@ -196,7 +196,8 @@ def _upright_tables(rows: list[Row], name: str) -> list[Table]:
 def _is_data(row: Row, keys: list[int], table: Table) -> bool:
     texts = row.cells
     if table.has("record"):
-        return not _is_heading_row(texts)
+        index = table.columns["record"][0][0]
+        return texts[index : index + 1] != ["record"]
     if any(index < len(texts) and _STARTS_AS_NUMBER.match(texts[index]) for index in keys):
         return bool(_STARTS_AS_NUMBER.match(texts[0])) or not _is_labelled(row, table)
     return False

@@ -13,9 +13,11 @@ from openpyxl.utils import column_index_from_string
 
 from jiban.errors import InputError
 from jiban.formats.decoding import MAX_COLUMNS, MAX_ROWS, check_row_count
+from jiban.formats.records import cell_text
 from jiban.formats.tables import Row, Table, tables_in
 
 MAX_UNPACKED_MB = 64
+READINGS_SHEET = "readings"
 # Formatting can reach Excel's last row or column, so empty cells have a wider limit than rows.
 _MAX_CELLS = 20_000_000
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
@@ -44,7 +46,7 @@ def _sheets(data: bytes, name: str) -> Iterator[tuple[str, list[Row]]]:
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheet: Any
         row_count = cell_count = 0
-        for sheet in book.worksheets:
+        for sheet in sorted(book.worksheets, key=lambda sheet: sheet.title != READINGS_SHEET):
             # Some programs declare a smaller range than they fill.
             sheet.reset_dimensions()
             rows = []
@@ -73,12 +75,15 @@ def _text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if isinstance(value, str):
+        # As CSV would hold it, so that an apostrophe of its own is not taken for an escape.
+        return cell_text(value.strip()) if value.startswith("'") else value.strip()
     if isinstance(value, datetime):
         return value.date().isoformat()
     if isinstance(value, int | float) and re.search(r'(?<!["\\])%', cell.number_format):
         return f"{value * 100:.12g}%"
     # Excel shows 15 digits; beyond them lies the noise of formulas such as =A1+0.2.
-    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _fill_merged(rows: list[Row], xml: bytes) -> None:

@@ -1,0 +1,46 @@
+"""Our own JSON, from ``export`` or ``assess --json``, as tables. Only its readings are used."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from jiban.errors import InputError
+from jiban.formats.decoding import check_row_count, check_table_count, error_at
+from jiban.formats.records import COLUMNS, cell_text
+from jiban.formats.tables import Row, Table, tables_in
+from jiban.model import Message
+
+_KEYS = {"fc": "fc_pct", "clay": "clay_pct"}
+
+
+def tables_in_json(text: str, name: str) -> list[Table]:
+    """A table for each sounding. In messages, its "line" counts that sounding's items."""
+    try:
+        soundings = json.loads(text, parse_int=float)["soundings"]
+        check_table_count(len(soundings), name)
+        rows = [list(_rows(sounding)) for sounding in soundings]
+    except json.JSONDecodeError as error:
+        raise error_at(name, error.lineno, Message("infile.bad_json")) from None
+    except (KeyError, TypeError, AttributeError, RecursionError):
+        raise InputError("infile.other_json", name=name) from None
+    check_row_count(sum(map(len, rows)), name)
+    headings = Row(0, list(COLUMNS))
+    return [
+        table
+        for index, items in enumerate(rows)
+        for table in tables_in([headings, *items], f"{name} soundings[{index}]")
+    ]
+
+
+def _rows(sounding: dict[str, Any]) -> Iterator[Row]:
+    water = sounding.get("water") or {}
+    facts = {key: sounding.get(key) for key in ("point", "test", "date", "elevation_m", "end_reason")}
+    facts |= {key: (sounding.get("position") or {}).get(key) for key in ("lat_deg", "lon_deg")}
+    facts["dry_to_m" if water.get("dry") else "water_m"] = water.get("depth_m")
+    items = [
+        (kind, item) for kind in ("interval", "sample", "layer") for item in sounding.get(f"{kind}s", ())
+    ]
+    for line, (kind, item) in enumerate(items, 1):
+        values = item | facts | {"record": kind}
+        texts = [cell_text(values.get(_KEYS.get(column, column))).strip() for column in COLUMNS]
+        yield Row(line, [text.encode("utf-8", "replace").decode("utf-8") for text in texts])

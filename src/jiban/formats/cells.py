@@ -21,9 +21,11 @@ FORMULA_START = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(
     r"([+-]?) ?(\d[\d.,]{0,40}|[.,]\d{1,25})(e[+-]?\d{1,2})? ?(\D{0,12})", re.ASCII | re.IGNORECASE
 )
+_PLAIN = re.compile(r"\d{1,9}(?:\.\d{1,25})?", re.ASCII).fullmatch
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _FRACTION = re.compile(r"-?\d*([.,])\d+")
-_VOID_NUMBERS = frozenset(
+# What loggers and archives write for "not measured".
+VOID_NUMBERS = frozenset(
     {999.0, 999.9, 999.99, 999.999, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0}
     | {-99.0, -99.9, -99.99, -99.999, -999.0, -999.9, -999.99, -999.999, -999.25}
     | {-9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0}
@@ -56,11 +58,6 @@ def unescaped(text: str) -> str:
 
 def is_dash(text: str) -> bool:
     return not half_width(text).strip("-―—─/ ")
-
-
-def is_void(value: float) -> bool:
-    """Whether it is one of the numbers that loggers and archives write for "not measured"."""
-    return value in _VOID_NUMBERS
 
 
 def is_void_word(text: str) -> bool:
@@ -103,12 +100,18 @@ def number(text: str, units: Mapping[str, float], scale: float = 1.0, decimal: D
 
     ``scale`` converts a bare number; one typed with its unit is converted by ``units``.
     """
-    if is_void_word(text):
+    if decimal == "." and _PLAIN(text):
+        # Nearly every cell, and several times as fast as the general way.
+        value, unit = float(text), ""
+    elif is_void_word(text):
         return None
-    value, unit = split_number(text, decimal)
+    else:
+        value, unit = split_number(text, decimal)
     if unit and unit not in units:
         raise InputError("text.not_a_number", typed=text[:40])
-    return None if is_void(value) else scaled(value, units[unit] if unit else scale)
+    if value in VOID_NUMBERS:
+        return None
+    return scaled(value, units[unit] if unit else scale)
 
 
 def scaled(value: float, scale: float) -> float:

@@ -170,7 +170,7 @@ def _water(fact: Fact, dry: bool, source: str) -> WaterReading | None:
     from_ground, sign, digits, unit = level.groups("")
     value, _ = cells.split_number(digits)
     depth_m = cells.scaled(value, LENGTH.get(unit or fact.unit, 1.0))
-    if depth_m >= MAX_WATER_M or cells.is_void(value):
+    if depth_m >= MAX_WATER_M or value in cells.VOID_NUMBERS:
         return None
     if depth_m and sign == "-" and not from_ground and "gl" not in cells.squeezed(fact.label):
         raise InputError("text.depth_sign", typed=fact.text[:40], depth=depth_m)

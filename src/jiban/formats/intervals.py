@@ -41,16 +41,15 @@ def intervals_of(table: Table, test: Test, notices: list[Message]) -> list[Inter
     tops = _tops_m(table, bottoms, counts, STEP_MM.get(test, 1000) / 1000)
     if test == "sws":
         _complete_turns(table, counts, [bottom - top for top, bottom in zip(tops, bottoms, strict=True)])
-    needed = [column for name, column in values.items() if name != "torque_nm"]
+    absent: Column = [None] * len(tops)
+    readings = (values.get(name, absent) for name in ("blows", "torque_nm", "wsw_kn", "half_turns", "n"))
     intervals, missing = [], []
-    for index, (top_m, bottom_m) in enumerate(zip(tops, bottoms, strict=True)):
-        if any(column[index] is None for column in needed):
+    for index, interval in enumerate(map(Interval, tops, bottoms, *readings, soils, remarks)):
+        if counts[index] is None or (test == "sws" and interval.wsw_kn is None):
             missing.append(index)
-        elif bottom_m or counts[index] or table.has("top"):
-            readings = {name: column[index] for name, column in values.items()}
-            intervals.append(
-                Interval(top_m, bottom_m, soil=soils[index], remark=remarks[index], ref="", **readings)
-            )
+        elif interval.bottom_m or counts[index] or table.has("top"):
+            # Left out is only a form's first row, which marks the surface.
+            intervals.append(interval)
     _note_missing(table, missing, notices)
     return intervals
 
@@ -59,9 +58,13 @@ def depths_m(table: Table, column: str, texts: Sequence[str] | None = None) -> C
     """Depths, also as ``GL-1.25``, or with a minus sign on every one."""
     if table.has("record"):
         return table.numbers(column, texts)
-    texts = [_BELOW_GROUND.sub("", half_width(text)) for text in texts or table.texts(column)]
+    texts = texts or table.texts(column)
+    if _BELOW_GROUND.search(half_width("".join(texts))):
+        texts = [_BELOW_GROUND.sub("", half_width(text)) for text in texts]
     depths = table.numbers(column, texts)
     known = [depth for depth in depths if depth is not None]
+    if min(known, default=0) >= 0 and max(known, default=0) <= MAX_DEPTH_M:
+        return depths
     is_downward_negative = max(known, default=0) <= 0
     for row, text, depth in zip(table.rows, texts, depths, strict=True):
         if depth is not None and abs(depth) > MAX_DEPTH_M:

@@ -33,8 +33,8 @@ def end_reason(intervals: Sequence[Interval], refused: bool) -> str:
 
 def usual_step_m(depths_m: Iterable[float], default_m: float) -> float:
     """The usual distance between rows. Too few rows cannot show it."""
-    steps = [round(lower - upper, 6) for upper, lower in pairwise(sorted(set(depths_m)))]
-    return (median_low(steps) if len(steps) > 1 else 0) or default_m
+    steps = [lower - upper for upper, lower in pairwise(sorted(set(depths_m)))]
+    return (round(median_low(steps), 6) if len(steps) > 1 else 0) or default_m
 
 
 def spt_interval(top_m: float, blows: float, length_m: float, notices: list[Message]) -> Interval:

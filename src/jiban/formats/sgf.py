@@ -17,7 +17,6 @@ from jiban.formats import cells
 from jiban.formats.decoding import check_row_count, check_table_count, error_at
 from jiban.formats.rules import END_REASONS, MAX_DEPTH_M, TESTS, agreed_test, end_reason, usual_step_m
 from jiban.model import RIG_TESTS, STEP_MM, Interval, Message, Sounding, Test, WaterReading
-from jiban.text import half_width
 
 RATE_M = 0.2
 _METHODS: dict[str, Test] = {"8": "srs", "108A": "srs", "2": "sws", "101": "sws", "102": "sws"}
@@ -44,20 +43,18 @@ class _Line:
         return [value.strip(" \t,") for key, value in self.pairs if key == wanted]
 
     def value(self, key: str) -> float | None:
-        if (text := self.values.get(key)) is None:
-            return None
         try:
-            value = float(text)
+            value = float(self.values[key])
+        except KeyError:
+            return None
         except ValueError:
-            if cells.is_void_word(text := self.text(key)):
-                return None
-            try:
-                value = float(half_width(text).replace(",", "."))
-            except ValueError:
-                value = math.inf
-        if abs(value) > cells.LARGEST:
-            raise error_at(self.name, self.number, Message("text.not_a_number", {"typed": text[:40]}))
-        return None if math.isnan(value) or cells.is_void(value) else value
+            value = math.nan
+        if -cells.LARGEST <= value <= cells.LARGEST:
+            return None if value in cells.VOID_NUMBERS else value
+        try:
+            return cells.number(self.text(key).replace(",", "."), {})
+        except InputError as error:
+            raise error_at(self.name, self.number, error.message) from None
 
     def depth_m(self) -> float:
         depth_m = self.value("D")
@@ -200,7 +197,7 @@ def _gather(rows: list[_Line], start_m: float | None, test: Test, notices: list[
                     gathered.append(_Gathered(top_m, top_m))
                     edge_m = round((math.floor(top_m / step_m + 1e-7) + 1) * step_m, 6)
                 last = gathered[-1]
-                last.bottom_m = min(bottom_m, edge_m)
+                last.bottom_m = bottom_m if bottom_m < edge_m else edge_m
                 last.count += rate * (last.bottom_m - top_m) / RATE_M
                 last.load_kn_m += load_kn * (last.bottom_m - top_m)
                 top_m = last.bottom_m
@@ -219,7 +216,7 @@ def _stretches(
     rows: list[_Line], start_m: float | None, notices: list[Message]
 ) -> Iterator[tuple[float, float, _Line]]:
     """The depths that each row stands for. A rate is never stretched over rows that are missing."""
-    placed = [(round(row.depth_m(), 6), row) for row in rows]
+    placed = [(row.depth_m(), row) for row in rows]
     backward = [lower[1].number for upper, lower in pairwise(placed) if lower[0] < upper[0]]
     if backward:
         notices.append(Message("infile.sgf_order", {"line": backward[0]}))
@@ -227,7 +224,7 @@ def _stretches(
     if not placed:
         return
     first_m = placed[0][0]
-    above_m = round(start_m, 6) if start_m and 0 < start_m <= first_m else 0.0
+    above_m = start_m if start_m and 0 < start_m <= first_m else 0.0
     default_m = first_m - above_m if 0 < first_m - above_m <= 0.25 else _LOGGER_STEP_M
     step_m = min(usual_step_m((depth_m for depth_m, _ in placed), default_m), _COARSEST_M)
     bridged = []
@@ -247,8 +244,10 @@ def _stretches(
 def _annotate(gathered: _Gathered, row: _Line, test: Test) -> None:
     is_ram = test != "sws"
     # A logger without a torque sensor writes 0 on every row.
-    if is_ram and (measured := row.value("AB") or round((row.value("V") or 0) * 1000, 6)):
-        gathered.torque_nm = measured
+    if is_ram and "AB" in row.values and (torque_nm := row.value("AB")):
+        gathered.torque_nm = torque_nm
+    elif is_ram and (torque_knm := row.value("V")):
+        gathered.torque_nm = cells.scaled(torque_knm, 1000)
     if "T" not in row.values and "K" not in row.values:
         return
     words = row.texts("T")
@@ -257,7 +256,7 @@ def _annotate(gathered: _Gathered, row: _Line, test: Test) -> None:
     remark = " ".join([*(code for code in row.texts("K") if is_torque or not code.isdigit()), *words]).strip()
     if is_ram:
         for digits, kilo in _TORQUE.findall(remark):
-            if not cells.is_void(value := float(digits.replace(",", "."))):
+            if (value := float(digits.replace(",", "."))) not in cells.VOID_NUMBERS:
                 gathered.torque_nm = cells.scaled(value, 1000 if kilo else 1)
         remark = _TORQUE.sub("", remark).strip()
     if remark:

@@ -46,7 +46,7 @@ class Table:
     sheet: str = ""
 
     def has(self, *columns: str) -> bool:
-        return any(column in self.columns for column in columns)
+        return not self.columns.keys().isdisjoint(columns)
 
     def only(self, rows: list[Row]) -> "Table":
         return replace(self, rows=rows)
@@ -70,13 +70,13 @@ class Table:
         """A column's cells, with ditto marks resolved. All are empty if there is no such column."""
         if column not in self.columns:
             return [""] * len(self.rows)
-        if column in ("remark", "soil"):
+        if column in ("remark", "soil") and len(self.columns[column]) > 1:
             parts = [self._texts_at(index) for index, _ in self.columns[column]]
             return [" ".join(filter(None, texts)) for texts in zip(*parts, strict=True)]
         return self._texts_at(self._place(column)[0])
 
     def words(self, column: str) -> list[str]:
-        return [cells.unescaped(text) for text in self.texts(column)]
+        return [text and cells.unescaped(text) for text in self.texts(column)]
 
     def numbers(
         self, column: str, texts: Sequence[str] | None = None, scale: float | None = None
@@ -101,7 +101,7 @@ class Table:
     def decimal(self) -> cells.Decimal:
         indexes = [places[0][0] for column, places in self.columns.items() if UNITS[column]]
         texts = {row.cells[index] for row in self.rows for index in indexes}
-        return cells.decimal_mark(texts) if any("," in half_width(text) for text in texts) else "."
+        return cells.decimal_mark(texts) if "," in half_width("".join(texts)) else "."
 
     def _place(self, column: str) -> tuple[int, Heading]:
         first, *others = self.columns[column]
@@ -167,10 +167,12 @@ def _upright_tables(rows: list[Row], name: str) -> list[Table]:
             table = tables[-1]
             if any(row.cells[width:]):
                 raise table.error(row, Message("infile.extra_cells", {"count": width}))
-            _refuse_lost_rows(table, loose, between=True)
-            table.below += loose
-            loose = []
-            table.rows.append(Row(row.line, row.cells + [""] * (width - len(row.cells))))
+            if loose:
+                _refuse_lost_rows(table, loose, between=True)
+                table.below += loose
+                loose = []
+            row.cells.extend([""] * (width - len(row.cells)))
+            table.rows.append(row)
         elif _is_heading_row(row.cells):
             titles, used = _joined_headings(rows[position - 1 : position + _HEADING_ROWS])
             position += used - 1
@@ -198,8 +200,9 @@ def _is_data(row: Row, keys: list[int], table: Table) -> bool:
     if table.has("record"):
         index = table.columns["record"][0][0]
         return texts[index : index + 1] != ["record"]
-    if any(index < len(texts) and _STARTS_AS_NUMBER.match(texts[index]) for index in keys):
-        return bool(_STARTS_AS_NUMBER.match(texts[0])) or not _is_labelled(row, table)
+    for index in keys:
+        if index < len(texts) and _STARTS_AS_NUMBER.match(texts[index]):
+            return not index or bool(_STARTS_AS_NUMBER.match(texts[0])) or not _is_labelled(row, table)
     return False
 
 
@@ -214,7 +217,7 @@ def _is_labelled(row: Row, table: Table) -> bool:
 
 def _refuse_lost_rows(table: Table, loose: list[Row], between: bool) -> None:
     """A row with readings but no usable depth is a slip of the hand, not a footnote."""
-    indexes = [places[0][0] for column, places in table.columns.items() if UNITS[column]] if loose else []
+    indexes = [places[0][0] for column, places in table.columns.items() if UNITS[column]]
     for row in loose:
         texts = [row.cells[index] for index in indexes if index < len(row.cells) and row.cells[index]]
         has_readings = any(map(_STARTS_AS_NUMBER.match, texts)) or (between and len(texts) > 1)

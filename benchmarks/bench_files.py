@@ -1,0 +1,85 @@
+"""A folder of 1,000 soundings through the real command, and how its time grows with a file's rows."""
+
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks import Row
+
+FILES = 1000
+ROWS = 4000
+
+
+def plain_sws(chance, rows=40, step_m=0.25):
+    lines = [
+        f"{i * step_m:.4f},{(i + 1) * step_m:.4f},1.00,{chance.randint(0, 160) * step_m:.3f}"
+        for i in range(rows)
+    ]
+    return "\n".join(["top_m,bottom_m,wsw_kn,half_turns", *lines]).encode()
+
+
+def plain_ram(chance):
+    lines = [f"{i / 5},{(i + 1) / 5},{chance.randint(1, 25)},{i if i % 5 == 4 else ''}" for i in range(50)]
+    return "\n".join(["top_m,bottom_m,blows,torque_nm", *lines]).encode()
+
+
+def sheet(chance):
+    block = ["調査名,見本,測点番号,No.1", "調査年月日,令和8年4月1日,孔内水位,GL-1.2m"]
+    headings = "荷重 Wsw(kgf),半回転数 Na,貫入深さ D(m),貫入量 L(cm),推定土質"
+    lines = [
+        f"100,{chance.randint(0, 30) or '自沈'},{i / 4:.2f},25,{'〃' if i > 1 else '細砂'}"
+        for i in range(1, 41)
+    ]
+    return "\r\n".join([*block, headings, *lines]).encode("cp932")
+
+
+def logger(chance, rows=400, step_m=0.025):
+    lines = [
+        f"D={i * step_m:.4f},A=0.919,B=108.173,C=1.85,V=0.000,S={8 * chance.randint(0, 3)},AQ=0"
+        + (",T=40 Nm" if i % 40 == 0 else "")
+        for i in range(1, rows + 1)
+    ]
+    return "\r\n".join(["$", "HD=20260401,HO=0,HM=8,HK=1", "#", *lines]).encode()
+
+
+def assess_s(path, soundings, folder):
+    """The best of three runs, each a whole process, with the JSON going to a file."""
+    times = []
+    for _ in range(3):
+        with (folder / "out.json").open("wb") as out:
+            start = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-m", "jiban", "assess", path, "--test", "srs", "--json"],
+                stdout=out,
+                check=True,
+            )
+            times.append(time.perf_counter() - start)
+    found = json.loads((folder / "out.json").read_bytes())["soundings"]
+    assert sum(len(sounding["verdicts"]) for sounding in found) == 2 * soundings
+    return min(times)
+
+
+def run():
+    chance = random.Random(1)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (files := folder / "files").mkdir()
+        makers = (plain_sws, plain_ram, sheet, logger)
+        for number in range(FILES):
+            (files / f"{number}.txt").write_bytes(makers[number % len(makers)](chance))
+        took_s, one_s = assess_s(files, FILES, folder), assess_s(files / "0.txt", 1, folder)
+        work = "`assess FOLDER --json`: 1,000 soundings of 10 m (SWS CSV, ram CSV, CP932 sheet, SGF in turn)"
+        yield Row(work, f"{took_s:.2f} s", f"one file: {one_s:.2f} s", "under 5 s", took_s < 5)
+        for name, maker in (("CSV", plain_sws), ("SGF", logger)):
+            times = []
+            for rows in (ROWS, 10 * ROWS):
+                (folder / "long.txt").write_bytes(maker(chance, rows, 20 / rows))
+                times.append(assess_s(folder / "long.txt", 1, folder))
+            ratio = times[1] / times[0]
+            beside = f"{times[1]:.2f} s and {times[0]:.2f} s, start-up included"
+            work = f"`assess --json`: {10 * ROWS:,} rows of {name} against {ROWS:,}"
+            yield Row(work, f"{ratio:.1f} times", beside, "at most 12 times", ratio <= 12)

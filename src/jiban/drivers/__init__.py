@@ -1,0 +1,1 @@
+"""Bytes to readings. Decoders do no I/O; only ``transport`` opens ports."""

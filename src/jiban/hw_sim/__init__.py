@@ -1,0 +1,1 @@
+"""Simulated ground, rigs, instruments and line faults, on real ports."""

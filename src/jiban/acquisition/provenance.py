@@ -1,0 +1,47 @@
+"""A site together with what its report says about the record behind it."""
+
+from typing import TypedDict
+
+from jiban.acquisition.store import Store
+from jiban.model import Correction, Site, Sounding
+
+_TRIES_WITHOUT_LOCK = 3
+
+
+class Provenance(TypedDict):
+    """Model objects and built-in types only, so that ``report`` can take it without knowing the journal."""
+
+    site_hash: str
+    corrections: list[tuple[str, Correction]]
+    """Each with the name of its point, in the order in which they apply."""
+    withdrawn: list[tuple[Sounding, str]]
+    heads: list[tuple[str, int, str, int | None]]
+    """Device, seq, hash and fork of the newest entry of each device that wrote about the site."""
+
+
+def site_with_provenance(store: Store, site_id: str) -> tuple[Site, Provenance]:
+    """Both as of one moment, so that the hash is that of the readings shown, also while a rig records."""
+    for _ in range(_TRIES_WITHOUT_LOCK):
+        site, provenance = _read(store, site_id)
+        if store.site_hash(site_id) == provenance["site_hash"]:
+            return site, provenance
+    with store.journal.transaction():
+        return _read(store, site_id)
+
+
+def _read(store: Store, site_id: str) -> tuple[Site, Provenance]:
+    site_hash = store.site_hash(site_id)
+    site = store.site(site_id)
+    sql = """SELECT DISTINCT device FROM journal
+        WHERE subject IN (SELECT ?1 UNION SELECT id FROM soundings WHERE site = ?1)"""
+    devices = {device for (device,) in store.journal.query(sql, (site_id,))}
+    return site, Provenance(
+        site_hash=site_hash,
+        corrections=[
+            (sounding.point, each)
+            for sounding in site.soundings
+            for each in store.history(sounding.id).corrections
+        ],
+        withdrawn=store.withdrawn(site_id),
+        heads=[(*head,) for head in store.journal.heads() if head.device in devices],
+    )

@@ -1,0 +1,1 @@
+"""Sheets and plots: PDF for the client, SVG for the office."""

@@ -1,0 +1,116 @@
+"""The laptop's side of one connection: one exchange at a time, each settled by the office's receipt."""
+
+import secrets
+import time
+from collections.abc import Callable
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+from jiban.acquisition.entries import Entry
+from jiban.acquisition.uplink import wire
+from jiban.acquisition.uplink.outbox import Outbox
+from jiban.acquisition.uplink.trouble import TICK_S, RefusedError
+from jiban.acquisition.uplink.wire import Mark, Receipt, Upload
+from jiban.model import Message
+
+if TYPE_CHECKING:
+    from jiban.acquisition.uplink.link import Link
+
+HEARTBEAT_S = 30.0
+"""An idle laptop asks again this often, which is how it learns of a restored office."""
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 1.0, 8.0
+_QUICK_S, _SLOW_S = 1.0, 4.0
+_SMALLEST_BYTES, _FIRST_BYTES, _LARGEST_BYTES = 2048, 16_384, 262_144
+
+
+class Session:
+    def __init__(
+        self, link: "Link", outbox: Outbox, on_receipt: Callable[[bool], None], on_silence: Callable[[], None]
+    ) -> None:
+        """``on_receipt`` is told whether the receipt moved the upload on."""
+        self._link, self._outbox = link, outbox
+        self._on_receipt, self._on_silence = on_receipt, on_silence
+        self._topic = wire.entries_topic(outbox.journal.device)
+        self._size_bytes = _FIRST_BYTES
+
+    async def locate(self) -> None:
+        """Ask where the office stands, sending no entries."""
+        await self._settle([], self._outbox.landmarks())
+
+    async def drain(self) -> None:
+        """Returns once a receipt of this session has confirmed everything."""
+        await self.locate()
+        await self._send_all()
+
+    async def stay(self) -> None:
+        while True:
+            await self.drain()
+            asked = time.monotonic()
+            while time.monotonic() - asked < HEARTBEAT_S:
+                await self._link.receive(TICK_S)
+                if self._outbox.waiting():
+                    await self._send_all()
+
+    async def _send_all(self) -> None:
+        while batch := self._outbox.batch(self._outbox.progress(), self._size_bytes):
+            began = time.monotonic()
+            stored = await self._settle(batch, [])
+            took_s = time.monotonic() - began
+            # Large batches suit a good line; on a poor one, small ones still get through.
+            if not stored or took_s > _SLOW_S:
+                self._size_bytes = max(_SMALLEST_BYTES, self._size_bytes // 4)
+            elif took_s < _QUICK_S and self._outbox.waiting() > len(batch):
+                self._size_bytes = min(_LARGEST_BYTES, self._size_bytes * 2)
+
+    async def _settle(self, batch: list[tuple[int, Entry]], landmarks: list[Mark]) -> bool:
+        """Send the batch, keep what the receipt proves, and say whether the office now has the batch."""
+        outbox = self._outbox
+        before = outbox.progress()
+        if batch and outbox.batch(before, 0)[:1] != batch[:1]:
+            return True  # Another process on this file has just sent it.
+        after = before.after(batch)
+        ask = sorted({*before.tips, *after.tips, *landmarks})
+        entries = [entry for _, entry in batch]
+        receipt = await self._exchange(Upload(secrets.token_hex(8), entries, ask, list(before.lacks)))
+        held = {*receipt.held, *receipt.heads}
+        stored, kept = held.issuperset(after.tips), held.issuperset(before.tips)
+        if receipt.refused and (kept or receipt.refused.cause != "unchained"):
+            # What comes before the entry at fault is sound, and should not wait for its repair.
+            seq = receipt.refused.seq
+            if 0 < len(sound := list(takewhile(lambda row: row[1].seq != seq, batch))) < len(batch):
+                return await self._settle(sound, [])
+            raise RefusedError("uplink.refused", cause=_cause(receipt.refused.cause), seq=seq)
+        now = after if stored else before if kept else outbox.proven_by(held)
+        if landmarks:
+            now = max(now, outbox.proven_by(held))
+        now = now._replace(lacks=outbox.lacking(receipt.heads))
+        if now != before:
+            outbox.save(now)
+        self._on_receipt(stored)
+        if now.lacks != before.lacks or (not kept and not stored and not landmarks):
+            # Tell the office of a fork now, or find out how much it has lost.
+            await self.locate()
+        return stored
+
+    async def _exchange(self, upload: Upload) -> Receipt:
+        self._link.send(self._topic, wire.encode_upload(upload))
+        wait_s = _FIRST_WAIT_S
+        while True:
+            until = time.monotonic() + wait_s
+            while (left_s := until - time.monotonic()) > 0:
+                for message in await self._link.receive(left_s):
+                    try:
+                        receipt = wire.decode_receipt(message.payload)
+                    except wire.WireError:
+                        continue
+                    if receipt.id == upload.id:
+                        return receipt
+            if wait_s > _FIRST_WAIT_S:
+                self._on_silence()
+            wait_s = min(2 * wait_s, _LONGEST_WAIT_S)
+            # Only the question is repeated: on a slow line the entries may still be on their way.
+            self._link.send(self._topic, wire.encode_upload(upload._replace(entries=[])))
+
+
+def _cause(cause: str) -> Message | str:
+    return Message(f"uplink.cause_{cause}") if cause in wire.CAUSES else cause

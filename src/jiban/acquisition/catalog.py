@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from jiban.acquisition.entries import COLUMNS, Entry
 from jiban.acquisition.payloads import Payload
+from jiban.model import Message
 
 TABLES = ("sites", "soundings", "runs")
+DIFFERS = Message("store.catalog_differs")
 _KINDS = ("site", "sounding", "end", "run")
 
 

@@ -38,7 +38,7 @@ def verify(path: Path) -> Verified:
             heads = list(map(Head._make, connection.execute("SELECT * FROM heads ORDER BY rowid")))
             faults = list(islice(_chain_faults(connection, heads), _MOST_FAULTS))
             if not faults and not _catalog_agrees(connection):
-                faults.append(Message("store.catalog_differs"))
+                faults.append(catalog.DIFFERS)
             return Verified(connection.execute("SELECT count(*) FROM journal").fetchone()[0], heads, faults)
     except sqlite3.Error as error:
         failure = explained(error, path)

@@ -44,7 +44,8 @@ def normalised_n(n: Floats, effective_kpa: Floats, method: str = "aij2001") -> F
 
 def fines_increment(fc_pct: Floats) -> Floats:
     """ΔNf, second-hand. Na = N1 + ΔNf."""
-    return np.interp(fc_pct, _FC_PCT, _DELTA_NF)
+    increment: Floats = np.interp(fc_pct, _FC_PCT, _DELTA_NF)
+    return increment
 
 
 def resistance(na: Floats) -> Floats:

@@ -9,6 +9,7 @@ from jiban.calc.verdict import Verdict
 
 _MIN_DR_PCT = 30.0
 _MAX_STRAIN_PCT = 8.0
+_LEAST_MEAN_N = 0.001
 
 
 def relative_density_pct(n: float, effective_kpa: float) -> float:
@@ -53,7 +54,7 @@ def regressions(verdict: Verdict) -> Regressions | None:
     liquefying = [(each.bottom_m - each.top_m, each.n) for each in verdict.slices if each.liquefies]
     h2 = sum(thickness_m for thickness_m, _ in liquefying)
     n = sum(thickness_m * n for thickness_m, n in liquefying) / h2 if h2 else 0.0
-    if not n:
+    if n < _LEAST_MEAN_N:
         return None
     a, h1 = verdict.amax_gal, verdict.h1_m
     h0 = min(verdict.water_m, h1)

@@ -43,16 +43,16 @@ def with_shared_readings(sounding: Sounding, site: Site) -> Sounding:
 
     It takes the shallowest water level, and the samples of the point that has the most.
     """
-    others = [other for other in site.soundings if other.id != sounding.id or other.point != sounding.point]
-    if not site.share_readings or not others:
+    if not site.share_readings:
         return sounding
+    others = [other for other in site.soundings if (other.id, other.point) != (sounding.id, sounding.point)]
     levels = [(other.water, other.point) for other in others if other.water]
     if sounding.water is None and levels:
         water, point = min(levels, key=lambda level: (level[0].dry, level[0].depth_m))
         notice = Message("warning.shared_water", {"point": point})
         sounding = replace(sounding, water=water, notices=(*sounding.notices, notice))
-    lender = max(others, key=lambda other: (_weighed(other), len(other.samples)))
-    if lender.samples and not _weighed(sounding):
+    lender = max(others, key=lambda other: (_weighed(other), len(other.samples)), default=None)
+    if lender and lender.samples and not _weighed(sounding):
         notice = Message("warning.shared_samples", {"point": lender.point})
         samples = (*sounding.samples, *lender.samples)
         sounding = replace(sounding, samples=samples, notices=(*sounding.notices, notice))

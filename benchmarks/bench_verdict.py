@@ -1,0 +1,54 @@
+"""One full verdict, beside liquepy on as many points. liquepy's is another method (Boulanger and Idriss 2014,
+from CPT) for one earthquake; ours is AIJ for two, from raw ram readings.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import liquepy
+import numpy as np
+
+from benchmarks import Row, median_s
+from jiban import Interval, Sample, Sounding, WaterReading, assess
+
+
+def sounding(slices):
+    """10 m of ram readings, with a torque and a sample each metre."""
+    step_m, each_m = 10 / slices, slices // 10
+    intervals = tuple(
+        Interval(
+            i * step_m, (i + 1) * step_m, (4 + i % 7) * step_m / 0.2, 20 if (i + 1) % each_m == 0 else None
+        )
+        for i in range(slices)
+    )
+    return Sounding(
+        "P", "srs", intervals, tuple(Sample(z + 0.5, 12 + z) for z in range(10)), water=WaterReading(1.1)
+    )
+
+
+def run():
+    for slices in (50, 1000):
+        depth_m = np.linspace(10 / slices, 10, slices)
+        cpt = liquepy.field.CPT(
+            depth_m, np.full(slices, 4000.0), np.full(slices, 40.0), 0 * depth_m, 1.1, 0.8
+        )
+        peer_s = median_s(
+            partial(liquepy.trigger.run_bi2014, cpt, pga=0.2, m_w=7.5, gwl=1.1), 20_000 // slices
+        )
+        ours_s = median_s(partial(assess, sounding(slices)), 1000)
+        yield Row(
+            f"A full verdict, {slices:,} slices, both earthquakes",
+            f"{ours_s * 1e3:.2f} ms, {peer_s / ours_s:.0f} times as fast",
+            f"liquepy `run_bi2014` (another method) {peer_s * 1e3:.1f} ms",
+            "10 times" + ", and under 0.5 ms" * (slices == 50),
+            peer_s / ours_s >= 10 and (slices > 50 or ours_s < 0.5e-3),
+        )
+    full, lacking = sounding(50), replace(sounding(50), water=None, samples=())
+    for work, call in (
+        (
+            "50 slices, with the rows of working as Python objects",
+            lambda: [v.slices for v in assess(full).verdicts],
+        ),
+        ("50 slices with no water level and no Fc (21 levels tried)", partial(assess, lacking)),
+    ):
+        yield Row(work, f"{median_s(call, 1000) * 1e3:.2f} ms", "", "none", True)

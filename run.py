@@ -1,0 +1,57 @@
+"""Installs jiban into ``.venv`` beside this file, if need be, and runs it.
+
+python run.py demo      the demo; any other jiban command works too
+python run.py test      the tests; further arguments go to pytest
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+EXTRA_FOR = {"test": "dev", "office": "office", "gridwall": "analysis", "response": "analysis"}
+
+
+def install(extra: str) -> None:
+    """Does nothing, and so needs no network, once this list of dependencies has been installed."""
+    constraints = ROOT / "constraints.txt"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + constraints.read_bytes()).hexdigest()
+    if any((ENVIRONMENT / f"installed-{each}-{wanted[:12]}").exists() for each in (extra, "dev")):
+        return
+    print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr)
+    if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    project = "." if extra == "base" else f".[{extra}]"
+    command = [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", constraints.name, "-e", project]
+    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The installation failed. It needs a network; without one, see docs/installing.md.")
+    (ENVIRONMENT / f"installed-{extra}-{wanted[:12]}").touch()
+
+
+def main(args: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("jiban needs Python 3.11 or later. Install it from python.org.")
+    name = next((word for word in args if word.isalpha() and word not in ("ja", "en")), "")
+    install(EXTRA_FOR.get(name, "base"))
+    testing = args[:1] == ["test"]
+    command = [str(PYTHON), "-m", *(["pytest", *args[1:]] if testing else ["jiban", *args])]
+    if testing:
+        os.chdir(ROOT)
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    # Windows has no exec. Ctrl-C reaches the child too, so wait for it to finish in its own way.
+    with subprocess.Popen(command) as child:
+        while True:
+            try:
+                return child.wait()
+            except KeyboardInterrupt:
+                continue
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,33 @@
+"""``jiban merge``: take the entries of backups into a journal, where there is no network."""
+
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from jiban.acquisition.copies import merge_copy
+from jiban.acquisition.journal import Journal
+from jiban.cli.options import PATH, db_option
+from jiban.errors import InputError
+from jiban.i18n import say, t
+
+
+@click.command(help=t("upkeep.merge_help"))
+@click.argument("copies", type=PATH, nargs=-1, required=True)
+@db_option
+def command(copies: tuple[Path, ...], db: Path) -> None:
+    for copy in copies:
+        if not copy.is_file():
+            raise InputError("store.missing", path=copy)
+    faulty = False
+    with closing(Journal(db)) as journal:
+        for copy in copies:
+            taken = merge_copy(journal, copy)
+            click.echo(t("upkeep.merged", path=copy, added=taken.added))
+            for entry in taken.forks:
+                click.echo(t("upkeep.fork", device=entry.device, seq=entry.seq))
+            for fault in taken.faults:
+                click.echo(f"jiban: {say(fault)}", err=True)
+            faulty |= bool(taken.faults)
+    sys.exit(1 if faulty else 0)

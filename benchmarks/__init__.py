@@ -3,6 +3,7 @@
 import statistics
 import time
 from dataclasses import dataclass
+from importlib import import_module
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,7 @@ def median_s(work, repeats):
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def rows_of(name):
+    return list(import_module(f"benchmarks.bench_{name}").run())

@@ -4,13 +4,10 @@ import os
 import platform
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
 
-
-def rows_of(name):
-    return list(import_module(f"benchmarks.bench_{name}").run())
+from benchmarks import rows_of
 
 
 def main():

@@ -118,9 +118,7 @@ def main():
         print(f"| {case[0]} | {case[1]} | {theirs} | {ours:.1f} | {ours / theirs - 1:+.1%} |")
     ratios = dcy_ratios()
     print(f"Dcy ratios: {ratios.size}; within 20 %: {(abs(ratios - 1) <= 0.2).sum()}")
-    print(
-        f"  under 1: {(ratios < 1).sum()}; least, median, most: {np.percentile(ratios, [0, 50, 100]).round(2)}"
-    )
+    print(f"  under 1: {(ratios < 1).sum()}; least, median, most: {np.percentile(ratios, [0, 50, 100])}")
     differences = chart_differences_pct()
     print(f"Chart: {differences.size} points; most under: {differences.min():.2f}")
     print(f"  size at 50, 90 and 100 %: {np.percentile(abs(differences), [50, 90, 100]).round(2)}")

@@ -22,7 +22,6 @@ _NA_ON_CURVE = np.array(
         [2.68, 3.88, 4.52, 4.75, 4.3, 3.78, 3.45, 3.18],
     ]
 )
-_NA_SLOPE = np.diff(_NA_ON_CURVE, append=_NA_ON_CURVE[:, -1:]) / np.diff(_STRESS_RATIO, append=1.0)
 _STRAIN_STEP_PCT = np.diff(_STRAIN_PCT)
 
 
@@ -56,10 +55,11 @@ def resistance(na: Floats) -> Floats:
 
 
 def cyclic_strain_pct(na: Floats, stress_ratio: Floats) -> Floats:
-    """γcy from 0.5 to 8 %, for one-dimensional arrays: linear in L along each curve, then in Na."""
-    ratio = np.maximum(stress_ratio, _STRESS_RATIO[0])
-    row = _STRESS_RATIO[1:].searchsorted(ratio, "right")
-    curves = _NA_ON_CURVE.take(row, axis=1) + _NA_SLOPE.take(row, axis=1) * (ratio - _STRESS_RATIO[row])
-    way_to_next = (curves[:-1] - na) / (curves[:-1] - curves[1:])
-    strain_pct: Floats = _STRAIN_PCT[0] + _STRAIN_STEP_PCT @ np.minimum(np.maximum(way_to_next, 0.0), 1.0)
-    return strain_pct
+    """γcy from 0.5 to 8 %: each curve's Na is linear in L, held at the table's ends; γcy is linear in Na."""
+    curves = np.array([np.interp(stress_ratio, _STRESS_RATIO, curve) for curve in _NA_ON_CURVE])
+    curves = curves.reshape(len(curves), *(1,) * (na.ndim - stress_ratio.ndim), *stress_ratio.shape)
+    way_to_next = curves[:-1] - na
+    way_to_next /= curves[:-1] - curves[1:]
+    np.minimum(np.maximum(way_to_next, 0.0, out=way_to_next), 1.0, out=way_to_next)
+    strain_pct: Floats = _STRAIN_PCT[0] + _STRAIN_STEP_PCT @ way_to_next.reshape(len(way_to_next), -1)
+    return strain_pct.reshape(way_to_next.shape[1:])

@@ -42,7 +42,7 @@ class Trials:
         self.thickness_m = bottom_m - self.top_m
         self.saturated = self.thickness_m > TOLERANCE_M
         # The floor keeps the stresses of parts with no thickness away from zero.
-        self.depth_m = np.maximum(bottom_m - self.thickness_m / 2, TOLERANCE_M).clip(max=DEEPEST_M)
+        self.depth_m = np.maximum(bottom_m - np.maximum(self.thickness_m, 0.0) / 2, TOLERANCE_M)
         if (tested_m := column.tested_at_m) is not None:
             self.depth_m = np.where((tested_m > self.top_m) & (tested_m <= bottom_m), tested_m, self.depth_m)
 
@@ -84,12 +84,10 @@ class Trials:
         self.liquefies = (self.fl <= 1.0) & self._counted[:, None]
         self.liquefied_m = self.liquefies * self.thickness_m
         self.pl_part = (1.0 - self.fl) * (10.0 - 0.5 * self.depth_m) * self.liquefied_m
-        self.strain_pct = np.zeros(self.fl.shape)
         if self.conditions.is_aij:
-            where = view, quake, level, row = self.liquefies.nonzero()
-            self.strain_pct[where] = aij.cyclic_strain_pct(
-                self.na[view, level, row], self.stress_ratio[quake, level, row]
-            )
+            self.strain_pct = aij.cyclic_strain_pct(self.na[:, None], self.stress_ratio) * self.liquefies
+        else:
+            self.strain_pct = np.zeros(self.fl.shape)
         self.pl = self.pl_part.sum(axis=-1)
         self.dcy_cm = np.vecdot(self.strain_pct, self.liquefied_m)
         self.first_liquefied_m = np.where(self.liquefies, self.top_m, self.column.bottom_m[-1]).min(axis=-1)

@@ -1,0 +1,139 @@
+"""One reading from an instrument. Each function blocks, so a screen runs it in a worker thread.
+
+Each gives a sound value or raises a ``JibanError`` with the cause and the remedy, and raises soon after
+``cancel`` is set. Without ``settings`` the usual ones of that kind of instrument are tried in turn, which
+takes up to 10 s on a silent port; ``timeout_s`` counts from the first answer.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+from jiban.drivers.instruments import and_balance, keller, nmea, sdi12, sics_balance
+from jiban.drivers.instruments.events import Unusable, Weight
+from jiban.drivers.instruments.level import M_PER_UNIT, Gauge, Prompt, Sensor
+from jiban.drivers.instruments.link import Decoder, Link, connect
+from jiban.drivers.lines import Damaged
+from jiban.drivers.transport import PortSettings
+from jiban.errors import InputError, JibanError
+from jiban.model import Position, WaterReading
+
+_SENSORS: dict[str, tuple[Callable[[Link], Sensor | None], Sequence[PortSettings]]] = {
+    "keller": (keller.find_sensor, keller.SETTINGS),
+    "sdi12": (sdi12.find_sensor, sdi12.SETTINGS),
+}
+_BALANCES: dict[str, tuple[Callable[[], Decoder[object]], bytes, Sequence[PortSettings]]] = {
+    "and": (and_balance.AndDecoder, and_balance.REQUEST, and_balance.SETTINGS),
+    "sics": (sics_balance.SicsDecoder, sics_balance.REQUEST, sics_balance.SETTINGS),
+}
+WATER_KINDS = tuple(_SENSORS)
+BALANCE_KINDS = tuple(_BALANCES)
+"""``t(f"instrument.kind_{kind}")`` is a kind's name."""
+LEVEL_UNITS = tuple(M_PER_UNIT)
+
+_LONGEST_CABLE_M = 100
+_HIGHEST_PIPE_M = 3
+_ASK_AGAIN_S = 0.2
+_MISSES_IN_A_ROW = 3
+_FIXES = 3
+"""Enough to have heard a whole round of sentences, with the one that names the datum."""
+
+
+def measure_water(
+    port: str,
+    kind: str,
+    *,
+    sensor_depth_m: float,
+    pipe_height_m: float,
+    unit: str | None = None,
+    vented: bool = True,
+    prompt: Prompt | None = None,
+    steady_s: float = 10.0,
+    timeout_s: float = 40.0,
+    settings: PortSettings | None = None,
+    cancel: threading.Event | None = None,
+) -> WaterReading:
+    """The water's depth below the ground, once it has been steady for ``steady_s``.
+
+    The sensor hangs ``sensor_depth_m`` below the pipe's mouth, which is ``pipe_height_m`` above the ground.
+    ``unit``, one of ``LEVEL_UNITS``, is for an SDI-12 sensor that does not state its own; offer no default.
+    ``prompt`` is called, in this thread, when the operator must move the sensor: to test such a ``unit``,
+    and for a reading in the air if the sensor is not ``vented`` or may be absolute. It returns when that
+    is done. Without it those readings are refused. A hole is never reported dry, as a dead sensor reads
+    the same.
+    """
+    _check_choice(kind, WATER_KINDS)
+    if unit is not None:
+        _check_choice(unit, LEVEL_UNITS)
+    if not (0 <= pipe_height_m <= _HIGHEST_PIPE_M and pipe_height_m < sensor_depth_m <= _LONGEST_CABLE_M):
+        raise InputError("instrument.lengths", highest=_HIGHEST_PIPE_M, longest=_LONGEST_CABLE_M)
+    find_sensor, usual = _SENSORS[kind]
+    with connect(port, [settings] if settings else usual, find_sensor, cancel) as (link, sensor):
+        gauge = Gauge(sensor, link, unit, max(timeout_s, steady_s))
+        depth_m = sensor_depth_m - gauge.head_m(sensor_depth_m, steady_s, vented, prompt) - pipe_height_m
+    if round(depth_m, 3) < 0:
+        raise JibanError("instrument.above_ground", height=-depth_m)
+    return WaterReading(abs(round(depth_m, 3)), source=kind)
+
+
+def weigh_g(
+    port: str,
+    kind: str,
+    *,
+    timeout_s: float = 10.0,
+    settings: PortSettings | None = None,
+    cancel: threading.Event | None = None,
+) -> float:
+    """The net weight. These lines have no checksum, so two stable readings in a row must agree."""
+    _check_choice(kind, BALANCE_KINDS)
+    decoder, request, usual = _BALANCES[kind]
+
+    def ask(link: Link) -> object | None:
+        return link.reply(request, decoder())
+
+    with connect(port, [settings] if settings else usual, ask, cancel) as (link, last):
+        deadline = time.monotonic() + timeout_s
+        while True:
+            link.pause(_ASK_AGAIN_S)
+            reply = next(filter(None, (ask(link) for _ in range(_MISSES_IN_A_ROW))), None)
+            if reply is None:
+                raise link.no_reply()
+            if reply == last and isinstance(reply, Weight):
+                if reply.mass_g < 0:
+                    raise JibanError("instrument.negative", mass=reply.mass_g)
+                return reply.mass_g
+            reason = reply.reason if isinstance(reply, Unusable) else "unstable"
+            will_stay = reply == last and reason not in ("unstable", "busy")
+            if will_stay or time.monotonic() >= deadline:
+                raise link.unusable(reason)
+            last = reply
+
+
+def locate(
+    port: str,
+    *,
+    timeout_s: float = 30.0,
+    settings: PortSettings | None = None,
+    cancel: threading.Event | None = None,
+) -> Position:
+    """The receiver's position. Nothing is sent to it."""
+
+    def first_sentence(link: Link) -> object | None:
+        return link.reply(b"", nmea.NmeaDecoder())
+
+    with connect(port, [settings] if settings else nmea.SETTINGS, first_sentence, cancel) as (link, first):
+        fixes = 0
+        sound = False
+        for event in chain([first], link.ask(b"", nmea.NmeaDecoder(), timeout_s)):
+            if event == Unusable("datum"):
+                raise link.unusable("datum")
+            if isinstance(event, Position) and (fixes := fixes + 1) >= _FIXES:
+                return event
+            sound = sound or (event is not first and not isinstance(event, Damaged))
+        raise link.unusable("fix") if sound else link.no_reply()
+
+
+def _check_choice(choice: str, choices: tuple[str, ...]) -> None:
+    if choice not in choices:
+        raise InputError("instrument.choice", choice=choice, choices=", ".join(choices))

@@ -86,6 +86,8 @@ def test_other_spellings_give_the_same_intervals(text):
         ("荷重,半回転数,貫入深さ\n50,0,0.25\n", "line 1: the load has no unit"),
         ("荷重\t半回転数\t貫入深さ\n1\t0\t1,250\n", "line 2: '1,250' may have a decimal mark"),
         ("荷重,半回転数,貫入深さ\n1,0,25\n1,0,50\n1,0,75\n", "line 1: the depths are 25 apart"),
+        ("孔内水位,2,,10\n" + SHORT, "line 1: '孔内水位 2 / 10' cannot be read"),
+        ("test,record,top_m,bottom_m,n\ncpt,interval,0,1,2", "line 2: 'cpt' is not known"),
         ("孔内水位,-1.5\n" + SHORT, "line 1: '-1.5' may mean above ground"),
         ("孔内水位,1.5～2.0\n" + SHORT, "line 1: '孔内水位 1.5～2.0' cannot be read"),
         ("孔内水位,1.5\n地下水位,2\n" + SHORT, "line 2: the water level differs"),
@@ -139,6 +141,10 @@ def test_a_missing_row_is_a_gap_but_self_sinking_spans_its_length():
 )
 def test_the_water_level_of_a_header_block(block, water):
     assert read(f"{block}\n{SHORT}").water == water
+
+
+def test_a_mark_in_a_water_column_does_not_hide_the_level():
+    assert read("孔内水位,0.2\n荷重,半回転数,貫入深さ,水位\n1,4,0.25,▽").water == WaterReading(0.2)
 
 
 def test_a_water_level_under_the_table_belongs_to_it():

@@ -64,7 +64,8 @@ def column_facts(table: Table) -> Facts:
     facts: Facts = {}
     for key in filter(table.has, LABELS):
         for row, text in zip(table.rows, table.words(key), strict=True):
-            if text:
+            # A form's water column often holds only a mark, such as ▽, beside the depth.
+            if text and (key != "water" or any(map(str.isdigit, text))):
                 _add(facts, key, Fact(text, row.line, unit=table.unit(key)), table)
     return facts
 
@@ -143,7 +144,7 @@ def _labelled(rows: list[Row]) -> Iterator[tuple[str, Fact]]:
 
 
 def _value(texts: list[str], key: str) -> str:
-    """Forms give ``GL-``, the number and ``m`` a cell each, and an unquoted decimal comma splits one."""
+    """Forms give ``GL-``, the number and ``m`` a cell each. Two numbers are kept apart, to be refused."""
     texts = [text for text in texts if text not in ("", ":", "：")]
     if key not in ("water", "elevation", "final_depth"):
         return cells.unescaped(texts[0]) if texts else ""
@@ -151,7 +152,7 @@ def _value(texts: list[str], key: str) -> str:
     for text in texts[:4]:
         has_digits = any(map(str.isdigit, value))
         if has_digits and value[-1].isdigit() and text[0].isdigit():
-            value += ","
+            value += " / "
         elif value and cells.squeezed(text) not in LENGTH and (has_digits or not value.isascii()):
             break
         value += text

@@ -153,7 +153,10 @@ def _test(part: _Part, asked: Test | None, earlier: Test | None) -> Test:
     table = part.table
     text = part.facts["test"].text if "test" in part.facts else ""
     stated = next((test for test in TESTS if test == text.lower()), None) or named_test(text)
-    if table.has("record") and stated:
+    if table.has("record"):
+        if not stated:
+            cause = Message("infile.choice", {"typed": text[:40], "choices": ", ".join(TESTS)})
+            raise table.error(table.rows[0], cause)
         return agreed_test(stated, asked, table.name)
     if table.has("load", "turns", "nsw"):
         return "sws"

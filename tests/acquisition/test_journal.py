@@ -270,3 +270,16 @@ def test_merging_a_damaged_file_saves_what_can_be_trusted(laptop, tmp_path):
         assert done.returncode == 1, done.stderr
         assert least <= len(saved) < len(whole)
         assert saved == whole[: len(saved)]
+
+
+def test_a_restored_journal_carries_on_the_same_chain(laptop, tmp_path):
+    path, hole = laptop
+    args = ("merge", "--restore", path, "--db", tmp_path / "new.db")
+    assert run(*args).returncode == 0
+    with Store(tmp_path / "new.db") as store:
+        assert [each.id for each in store.unfinished()] == [hole]
+        add(store, hole, [10])
+        assert [(head.device, head.seq) for head in store.journal.heads()] == [
+            (entries_of(path)[0].device, 13)
+        ]
+    assert "new file" in refusal(*args)

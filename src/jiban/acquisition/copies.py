@@ -71,6 +71,20 @@ def merge_copy(journal: Journal, copy: Path) -> Taken:
     return Taken(added, forks, faults)
 
 
+def restore_identity(journal: Journal, copy: Path) -> None:
+    """Make a new journal carry on as the copy's device, so that its uploads continue where they stopped."""
+    if journal.revision():
+        raise InputError("store.restore_needs_new", path=journal.path)
+    with closing(_opened_copy(copy)) as reader:
+        try:
+            settings = reader.execute("SELECT key, value FROM settings").fetchall()
+        except sqlite3.Error as error:
+            raise explained(error, copy) from error
+    with journal.transaction() as connection:
+        connection.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", settings)
+    journal.device = journal.setting("device")
+
+
 def _opened_copy(path: Path) -> sqlite3.Connection:
     if not path.is_file():
         raise InputError("store.missing", path=path)

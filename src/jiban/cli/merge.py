@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from jiban.acquisition.copies import merge_copy
+from jiban.acquisition.copies import merge_copy, restore_identity
 from jiban.acquisition.journal import Journal
 from jiban.cli.options import PATH, db_option
 from jiban.errors import InputError
@@ -16,12 +16,15 @@ from jiban.i18n import say, t
 @click.command(help=t("upkeep.merge_help"))
 @click.argument("copies", type=PATH, nargs=-1, required=True)
 @db_option
-def command(copies: tuple[Path, ...], db: Path) -> None:
+@click.option("--restore", is_flag=True, help=t("upkeep.restore_help"))
+def command(copies: tuple[Path, ...], db: Path, restore: bool) -> None:
     for copy in copies:
         if not copy.is_file():
             raise InputError("store.missing", path=copy)
     faulty = False
     with closing(Journal(db)) as journal:
+        if restore:
+            restore_identity(journal, copies[0])
         for copy in copies:
             taken = merge_copy(journal, copy)
             click.echo(t("upkeep.merged", path=copy, added=taken.added))

@@ -59,7 +59,7 @@ class Sensor(Protocol):
 def steady_value(heads_m: list[float]) -> float | None:
     """The mean of the readings, unless they scatter or creep."""
     half = len(heads_m) // 2
-    if len(heads_m) < _FEWEST_READINGS or round(max(heads_m) - min(heads_m), 6) > SPREAD_M:
+    if round(max(heads_m) - min(heads_m), 6) > SPREAD_M:
         return None
     return fmean(heads_m) if round(abs(fmean(heads_m[:half]) - fmean(heads_m[half:])), 6) <= DRIFT_M else None
 
@@ -123,11 +123,12 @@ class Gauge:
             while len(window) > _FEWEST_READINGS and now - window[1][0] >= steady_s:
                 window.popleft()
             heads_m = [head_m for _, head_m in window]
-            if now - window[0][0] >= steady_s and (steady_m := steady_value(heads_m)) is not None:
-                return steady_m
-            # A slow sensor still gets its few readings.
-            if now >= deadline and len(window) >= _FEWEST_READINGS:
-                raise JibanError("instrument.moving", spread_mm=1000 * (max(heads_m) - min(heads_m)))
+            # A slow sensor gets its few readings, even past the deadline.
+            if now - window[0][0] >= steady_s and len(window) >= _FEWEST_READINGS:
+                if (steady_m := steady_value(heads_m)) is not None:
+                    return steady_m
+                if now >= deadline:
+                    raise JibanError("instrument.moving", spread_mm=1000 * (max(heads_m) - min(heads_m)))
             self._link.pause(min(_PERIOD_S, steady_s / _FEWEST_READINGS))
 
     def _read_m(self) -> float:

@@ -32,7 +32,7 @@ class Link:
         self.heard = False
         """Whether anything but an echo came since the last request."""
 
-    def ask(self, request: bytes, decoder: Decoder[Event], wait_s: float = REPLY_S) -> Iterator[Event]:
+    def ask(self, request: bytes, decoder: Decoder[Event], wait_s: float) -> Iterator[Event]:
         """The events of the next ``wait_s``. What came before the request is dropped, as it may be stale."""
         if request:
             self._transport.read(0)
@@ -49,7 +49,8 @@ class Link:
 
     def reply(self, request: bytes, decoder: Decoder[Event]) -> Event | None:
         """The first event that is not damage."""
-        return next((event for event in self.ask(request, decoder) if not isinstance(event, Damaged)), None)
+        events = self.ask(request, decoder, REPLY_S)
+        return next((event for event in events if not isinstance(event, Damaged)), None)
 
     def pause(self, seconds: float) -> None:
         if self._cancel.wait(seconds):

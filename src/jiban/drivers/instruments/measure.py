@@ -70,7 +70,7 @@ def measure_water(
         raise InputError("instrument.lengths", highest=_HIGHEST_PIPE_M, longest=_LONGEST_CABLE_M)
     find_sensor, usual = _SENSORS[kind]
     with connect(port, [settings] if settings else usual, find_sensor, cancel) as (link, sensor):
-        gauge = Gauge(sensor, link, unit, max(timeout_s, steady_s))
+        gauge = Gauge(sensor, link, unit, timeout_s)
         depth_m = sensor_depth_m - gauge.head_m(sensor_depth_m, steady_s, vented, prompt) - pipe_height_m
     if round(depth_m, 3) < 0:
         raise JibanError("instrument.above_ground", height=-depth_m)

@@ -102,6 +102,16 @@ def number(value: float | None, places: int = 2) -> str:
     return f"{value + 0.0:.{places}f}" if abs(value) < 1e4 else f"{value:.3g}"
 
 
+def metres(value: float | None) -> str:
+    """Centimetres, or millimetres where there are any."""
+    text = number(value, 3)
+    return text.removesuffix("0") if "e" not in text else text
+
+
+def as_read(value: float | None) -> str:
+    return "-" if value is None else f"{value:g}"
+
+
 def table(
     header: Sequence[str],
     rows: Iterable[Sequence[str]],
@@ -110,17 +120,22 @@ def table(
     size: float = SMALL_PT,
     width: float = WIDTH_PT,
     marked: Iterable[int] = (),
+    marked_cells: Iterable[tuple[int, int, int]] = (),
     labels: bool = False,
+    ruled_every: int = 0,
 ) -> Table:
     """A table that fills ``width``, wraps its cells and repeats its header, if it has one, on each page.
 
-    ``align`` has an ``l``, ``c`` or ``r`` for each column; the default is right. ``marked`` rows are tinted.
-    With ``labels``, the first column names its row and takes no spare width.
+    ``align`` has an ``l``, ``c`` or ``r`` for each column; the default is right. ``marked`` rows are
+    tinted, as are ``marked_cells``: a row with its first and last column. With ``labels``, every other column
+    names the next. ``ruled_every`` so many columns, a heavier line parts a table that is folded across.
     """
     given = [header, *rows] if header else list(rows)
     pad = size * 0.28
     widths = _widths(given, size, width, 2 * pad, labels)
-    tinted = {index + bool(header) for index in marked}
+    tinted: dict[int, list[tuple[int, int]]] = {}
+    for index, first, last in (*marked_cells, *((index, 0, -1) for index in marked)):
+        tinted.setdefault(index + bool(header), []).append((first, last))
     cells: list[list[str]] = []
     heights = []
     style: list[Any] = [
@@ -139,16 +154,18 @@ def table(
         # A row cannot be split between pages, so a very tall one becomes several.
         for start in range(0, max(map(len, wrapped)), _TALLEST_ROW_LINES):
             part = [lines[start : start + _TALLEST_ROW_LINES] for lines in wrapped]
-            if index in tinted:
-                style.append(("BACKGROUND", (0, len(cells)), (-1, len(cells)), MARK_FILL))
+            for first, last in tinted.get(index, ()):
+                style.append(("BACKGROUND", (first, len(cells)), (last, len(cells)), MARK_FILL))
             cells.append(["\n".join(lines) for lines in part])
             heights.append(size * (1.25 * max(map(len, part)) + 0.3))
     sides = {"l": "LEFT", "c": "CENTER", "r": "RIGHT"}
     style += (("ALIGN", (column, 0), (column, -1), sides[side]) for column, side in enumerate(align))
     if header:
-        style += [("BACKGROUND", (0, 0), (-1, 0), HEADER_FILL), ("ALIGN", (0, 0), (-1, 0), "CENTER")]
-    if labels:
-        style.append(("BACKGROUND", (0, 0), (0, -1), HEADER_FILL))
+        style.append(("BACKGROUND", (0, 0), (-1, 0), HEADER_FILL))
+    for column in range(0, len(widths), 2) if labels else ():
+        style.append(("BACKGROUND", (column, 0), (column, -1), HEADER_FILL))
+    for column in range(ruled_every, len(widths), ruled_every) if ruled_every else ():
+        style.append(("LINEBEFORE", (column, 0), (column, -1), 1, black))
     return Table(cells, widths, heights, style, repeatRows=bool(header), hAlign="LEFT", spaceAfter=5)
 
 
@@ -173,10 +190,8 @@ def _widths(
         for column in zip(*rows, strict=True)
     ]
     if (spare := total - sum(wanted)) >= 0:
-        if labels:
-            first = min(spare, 2 * size)
-            return [wanted[0] + first, *(each + (spare - first) / (len(wanted) - 1) for each in wanted[1:])]
-        return [each + spare / len(wanted) for each in wanted]
+        shares = [0.08 if labels and not column % 2 else 1.0 for column in range(len(wanted))]
+        return [each + spare * share / sum(shares) for each, share in zip(wanted, shares, strict=True)]
     widths, left = wanted.copy(), total
     for done, column in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
         widths[column] = min(wanted[column], left / (len(wanted) - done))

@@ -52,11 +52,12 @@ class Guide(NamedTuple):
 
 
 class Note(NamedTuple):
-    """A label beside a place. It is left out where it would cover another."""
+    """A label beside a place. It is left out where it would cover another. ``zone`` is large and grey."""
 
     x: float
     y: float
     text: str
+    zone: bool = False
 
 
 def steps(spans: Iterable[tuple[float, float, float | None]]) -> tuple[list[float], list[float]]:
@@ -129,7 +130,7 @@ def chart(
             for shape in _shapes([frame.at(*point) for point in run], each, index) if drawn else ():
                 frame.drawing.add(shape)
     for note in notes:
-        frame.write_beside(*frame.at(note.x, note.y), note.text)
+        frame.write_beside(*frame.at(note.x, note.y), note.text, note.zone)
     place(frame.drawing, key, left, 0)
     return frame.drawing
 
@@ -217,15 +218,16 @@ class _Frame:
         self.drawing.add(Line(*ends, strokeColor=GREY, strokeWidth=0.7))
         self.write_beside(*ends[2:], guide.label)
 
-    def write_beside(self, x: float, y: float, text: str) -> None:
+    def write_beside(self, x: float, y: float, text: str, zone: bool = False) -> None:
         left, bottom, right, top = self._box
-        text = cut(printable(text), TEXT_PT, (right - left) * 0.7)
-        wide = width_pt(text, TEXT_PT)
-        for rise in (2.5, -9.0, 11.5, -18.0) if text else ():
+        size, colour = (11.0, GREY) if zone else (TEXT_PT, black)
+        text = cut(printable(text), size, right - left - 6)
+        wide = width_pt(text, size)
+        for rise in ((-12.0,) if zone else (2.5, -9.0, 11.5, -18.0)) if text else ():
             for start in (x + 4, x - 4 - wide):
-                x0, y0, x1, y1 = box = (start - 1, y + rise - 1.5, start + wide + 1, y + rise + TEXT_PT)
+                x0, y0, x1, y1 = box = (start - 1, y + rise - 1.5, start + wide + 1, y + rise + size)
                 free = all(x1 < a or c < x0 or y1 < b or d < y0 for a, b, c, d in self._written)
                 if free and left <= x0 and x1 <= right and bottom <= y0 and y1 <= top:
                     self._written.append(box)
-                    self.drawing.add(label(start, y + rise, text))
+                    self.drawing.add(label(start, y + rise, text, "start", size, colour))
                     return

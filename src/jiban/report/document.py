@@ -128,12 +128,16 @@ def _check_target(target: Path) -> None:
         raise InputError("pdfpage.no_folder", path=target.parent)
     if target.exists() and not target.is_file():
         raise InputError("pdfpage.not_a_file", path=target)
+    # Seen by name first: closing a journal that this process has open would drop SQLite's locks on it.
+    real = os.path.realpath(target)
+    if real.endswith(_SQLITE_SIDE_FILES) or Path(f"{real}-wal").exists():
+        raise InputError("pdfpage.journal", path=target)
     start = b""
     if target.exists():
         # Opened for writing, because a rename would pass over a read-only flag.
         with target.open("r+b") as file:
             start = file.read(len(_SQLITE))
-    if start == _SQLITE or target.name.endswith(_SQLITE_SIDE_FILES):
+    if start == _SQLITE:
         raise InputError("pdfpage.journal", path=target)
     if start and not start.startswith(b"%PDF"):
         raise InputError("pdfpage.not_a_pdf", path=target)

@@ -20,6 +20,7 @@ from jiban.report.axes import Axis, round_step
 from jiban.report.chart import Guide, Note, Series, blank, chart, label, legend, place, steps
 from jiban.report.fonts import cut
 from jiban.report.vector import svg
+from jiban.results.comparison import water_assumed
 
 __all__ = ["plan", "rank_chart", "sounding_plot", "svg"]
 
@@ -118,10 +119,6 @@ def _water_guides(point: Assessment, verdicts: Sequence[Verdict]) -> list[Guide]
     return [Guide(y=m, label=t(key, depth=m)) for m in sorted({verdict.water_m for verdict in verdicts})]
 
 
-def water_assumed(verdict: Verdict) -> bool:
-    return any(reason.key == "reason.no_water" for reason in verdict.reasons)
-
-
 def _soil_column(slices: Sequence[Slice], bottom_m: float, height: float) -> Drawing:
     drawing = blank(_SOIL_PT, height)
     surface = height - charts.TITLED_PT
@@ -153,7 +150,11 @@ def rank_chart(assessed: SiteAssessment, quake: int = 0, width: float = 250, hei
     bars_x = [pl for verdict in unsettled for pl in (*verdict.pl_range, nan)]
     series.append(Series(bars_x, [verdict.h1_m for verdict in unsettled for _ in range(3)], style=1))
     for group, name, style in (
-        ([verdict for verdict in verdicts if not verdict.provisional], t("figure.settled"), 2),
+        (
+            [verdict for verdict in verdicts if not verdict.provisional],
+            t("figure.settled") if unsettled else "",
+            2,
+        ),
         (unsettled, t("figure.provisional"), 1),
     ):
         if group:
@@ -167,14 +168,18 @@ def rank_chart(assessed: SiteAssessment, quake: int = 0, width: float = 250, hei
         (0, thin, "B3"),
         (most_pl, thin, "C"),
     ]
-    notes = [Note(pl, h1_m - 0.9, rank) for pl, h1_m, rank in zones]
+    notes = [Note(pl, h1_m, rank, zone=True) for pl, h1_m, rank in zones]
     notes += (
         Note(verdict.pl, verdict.h1_m, cut(printable(point.sounding.point), charts.TEXT_PT, 50))
         for point, verdict in zip(points, verdicts, strict=True)
     )
-    x_axis = Axis(t("figure.pl", amax=assessed.conditions.amax_gal[quake]), 0, most_pl)
+    amax_gal = assessed.conditions.amax_gal[quake]
+    damaging = (
+        (0, 0, most_pl, thick) if amax_gal >= grading.LARGE_EARTHQUAKE_GAL else (limit, 0, most_pl, thin)
+    )
+    x_axis = Axis(t("figure.pl", amax=amax_gal), 0, most_pl)
     y_axis = Axis(t("figure.h1"), 0, 10)
-    return chart(x_axis, y_axis, series, width, height, notes=notes, shaded=[(limit, 0, most_pl, thin)])
+    return chart(x_axis, y_axis, series, width, height, notes=notes, shaded=[damaging])
 
 
 def plan(soundings: Iterable[Sounding], width: float = 250, height: float = 200) -> Drawing | None:

@@ -1,0 +1,32 @@
+"""What a reader must be told of a solution before relying on it."""
+
+from collections.abc import Iterator
+
+from jiban.analysis.curves import CurveSet
+from jiban.analysis.waves import Column, Convergence, Shaking
+from jiban.calc.arrays import Floats
+from jiban.model import Message
+
+_REACHED = 0.99
+
+
+def of_column(column: Column, shaking: Shaking) -> Iterator[Message]:
+    yield from unconverged(column.convergence)
+    valid_to = CurveSet(column.slices.curves).valid_to
+    yield from beyond_curves("shaking.beyond_curves", column.strain, valid_to, column.slices.middle_m)
+    if (wanted := shaking.surface_peak_gal) and (reached := column.surface().peak_gal) < _REACHED * wanted:
+        yield Message("shaking.peak_not_reached", {"wanted": wanted, "reached": reached})
+
+
+def unconverged(convergence: Convergence) -> Iterator[Message]:
+    if not convergence.converged:
+        yield Message(
+            "shaking.unconverged", {"count": convergence.iterations, "pct": 100 * convergence.change}
+        )
+
+
+def beyond_curves(key: str, strain: Floats, valid_to: Floats, depth_m: Floats) -> Iterator[Message]:
+    worst = int((strain / valid_to).argmax())
+    if strain[worst] > valid_to[worst]:
+        values = {"pct": 100 * strain[worst], "limit": 100 * valid_to[worst], "depth": depth_m[worst]}
+        yield Message(key, {name: float(value) for name, value in values.items()})

@@ -1,0 +1,177 @@
+"""What ``response`` and ``gridwall`` share: their options, the files that a case names, and plain tables."""
+
+import os
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from jiban.cli.options import PATH, db_option, json_option, number
+from jiban.errors import InputError
+from jiban.i18n import printable, say, t
+from jiban.model import Sounding, WaterReading
+
+if TYPE_CHECKING:
+    from jiban.analysis.case import Case
+    from jiban.analysis.ground import Ground
+    from jiban.analysis.motion import Motion
+    from jiban.report.document import Pdf
+
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "motion": {"type": PATH, "metavar": "FILE"},
+    "unit": {"type": click.Choice(("gal", "m/s2", "g"), case_sensitive=False)},
+    "step": {"type": number(0.001, 0.05), "metavar": "SECONDS"},
+    "column": {"type": click.IntRange(1, 100), "metavar": "N"},
+    "sounding": {"type": PATH, "metavar": "FILE"},
+    "site": {},
+    "point": {},
+}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The command line's choices, which come before the case's own."""
+
+    path: Path
+    db: Path
+    motion: Path | None
+    unit: str | None
+    step: float | None
+    column: int | None
+    sounding: Path | None
+    site: str | None
+    point: str | None
+
+    def load(self) -> tuple["Case", "Ground", "Motion"]:
+        # The matrices are small, so a second thread only waits, and for long on a busy computer.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        from jiban.analysis.case import parse_case
+        from jiban.analysis.sources import ground_of
+
+        case = parse_case(*_text(self.path))
+        return case, ground_of(case, self._sounding(case)), self._motion(case)
+
+    def _beside(self, name: str) -> Path:
+        """A case written on Windows finds its files elsewhere too."""
+        return self.path.parent / name.replace("\\", "/")
+
+    def _motion(self, case: "Case") -> "Motion":
+        from jiban.analysis.motion import Columns, synthetic
+        from jiban.analysis.motion_files import parse_motion
+
+        choice = case.motion
+        given = {
+            key: value for key, value in asdict(Columns(self.unit, self.step, self.column)).items() if value
+        }
+        path = self.motion or (self._beside(choice.file) if choice.file else None)
+        if path is None:
+            if given or choice.columns != Columns():
+                raise InputError("casefile.no_motion_file")
+            return synthetic(choice.seed, choice.duration_s)
+        # What the case says of its own file does not hold for another.
+        columns = Columns() if self.motion and choice.file else choice.columns
+        return parse_motion(*_text(path), replace(columns, **given))
+
+    def _sounding(self, case: "Case") -> Sounding | None:
+        from jiban.formats.reading import read_samples, read_soundings
+
+        choice = case.ground.sounding
+        path, site, point = self.sounding, self.site, self.point
+        if path and site is not None:
+            raise InputError("casefile.file_or_site")
+        if not path and site is None:
+            path, site = self._beside(choice.file) if choice.file else None, choice.site
+        point = point or choice.point
+        if site is not None:
+            sounding = _one(_stored(self.db, site), point)
+        elif path:
+            sounding = _one(read_soundings(path, choice.test), point)
+        elif point:
+            raise InputError("casefile.file_or_site")
+        else:
+            return None
+        if choice.water_m is not None:
+            sounding = replace(sounding, water=WaterReading(choice.water_m))
+        if choice.samples:
+            samples = read_samples(self._beside(choice.samples), sounding.point)
+            sounding = replace(sounding, samples=tuple(samples) or sounding.samples)
+        return sounding
+
+
+def case_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds the shared options to a command, which gets ``inputs``, ``output`` and ``as_json``."""
+
+    @wraps(command)
+    def with_inputs(**arguments: Any) -> Any:
+        inputs = Inputs(arguments.pop("case"), **{name: arguments.pop(name) for name in ("db", *_OPTIONS)})
+        return command(inputs=inputs, **arguments)
+
+    json_option(with_inputs)
+    click.option("-o", "--output", type=PATH, metavar="OUT.pdf", help=t("casefile.option_output"))(
+        with_inputs
+    )
+    db_option(with_inputs)
+    for name, settings in reversed(_OPTIONS.items()):
+        click.option(f"--{name}", help=t(f"casefile.option_{name}"), **settings)(with_inputs)
+    return click.argument("case", type=PATH, metavar="CASE.toml")(with_inputs)
+
+
+def save_sheet(pdf: "Pdf", output: Path) -> None:
+    from jiban.report.document import save_pdf
+
+    save_pdf(pdf.data, output)
+    for line in (*map(say, pdf.warnings), t("casefile.saved", path=output)):
+        click.echo(line, err=True)
+
+
+def print_facts(title: str, facts: Sequence[tuple[str, str]], cautions: Iterable[str] = ()) -> None:
+    width = max(_width(label) for label, _ in facts)
+    lines = [f"{label}{' ' * (width - _width(label))}  {value}" for label, value in facts]
+    _print(title, [*lines, *(f"! {line}" for line in cautions)])
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(_width, column)) for column in zip(header, *rows, strict=True)]
+    cells = (zip(row, widths, strict=True) for row in (header, *rows))
+    _print(title, ("  ".join(" " * (width - _width(cell)) + cell for cell, width in row) for row in cells))
+
+
+def _print(title: str, lines: Iterable[str]) -> None:
+    click.echo("\n  ".join(map(printable, (title, *lines))) + "\n")
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
+
+
+def _text(path: Path) -> tuple[str, str]:
+    from jiban.formats.decoding import decode_text, read_bytes
+
+    name = printable(path.name)
+    return decode_text(read_bytes(path), name), name
+
+
+def _stored(db: Path, name: str) -> list[Sounding]:
+    from jiban.acquisition.store import Store
+    from jiban.calc.site import with_shared_readings
+
+    with Store(db, create=False) as store:
+        site = store.site(store.find_site(name))
+    return [with_shared_readings(sounding, site) for sounding in site.soundings]
+
+
+def _one(soundings: list[Sounding], point: str | None) -> Sounding:
+    from jiban.formats.reading import same_point
+
+    found = [each for each in soundings if point is None or point == each.id or same_point(each.point, point)]
+    if len(found) == 1:
+        return found[0]
+    if point and found and all(each.id for each in found):
+        names = [each.id for each in found]
+    else:
+        names = [each.point for each in soundings]
+    raise InputError("casefile.which_point", points=", ".join(names[:20]) or "-")

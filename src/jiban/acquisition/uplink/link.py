@@ -21,7 +21,9 @@ from jiban.acquisition.uplink.settings import BrokerSettings
 from jiban.acquisition.uplink.trouble import TICK_S, LinkError, RefusedError
 from jiban.errors import JibanError
 
-_CONNECT_TIMEOUT_S = 10
+_TIMEOUT_S = 10
+_GREETING_5_TIMEOUT_S = 3
+"""amqtt misreads an MQTT 5 greeting that has a password, and waits for the rest of it."""
 _KEEPALIVE_S = 60
 _MOST_QUEUED = 2000
 _UNSUPPORTED_VERSION, _BAD_PASSWORD, _NOT_AUTHORIZED, _FIRST_FAILURE = 0x84, 0x86, 0x87, 0x80
@@ -33,7 +35,7 @@ _log.propagate = False
 
 
 class _NotUnderstoodError(LinkError):
-    """The other end hung up on our greeting, or said that it speaks another version."""
+    """The other end ignored our greeting, hung up on it, or said that it speaks another version."""
 
 
 class Link(aiomqtt.Client):
@@ -55,7 +57,7 @@ class Link(aiomqtt.Client):
             identifier=f"jiban{secrets.token_hex(8)}",
             protocol=version,
             tls_context=settings.tls_context(),
-            timeout=_CONNECT_TIMEOUT_S,
+            timeout=_TIMEOUT_S if version == aiomqtt.ProtocolVersion.V311 else _GREETING_5_TIMEOUT_S,
             keepalive=_KEEPALIVE_S,
             max_queued_incoming_messages=_MOST_QUEUED,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
@@ -71,7 +73,10 @@ class Link(aiomqtt.Client):
         except aiomqtt.MqttCodeError as error:
             raise self._declined(getattr(error.rc, "value", 0), str(error.rc)) from None
         except aiomqtt.MqttError as error:
+            if self._client.socket():
+                raise _NotUnderstoodError("uplink.no_answer", url=url) from None
             raise self._unreached(error.__context__) from None
+        self.timeout = _TIMEOUT_S
         try:
             granted = await self.subscribe(subscription, qos=1)
         except aiomqtt.MqttError:
@@ -136,7 +141,8 @@ class Link(aiomqtt.Client):
 
     def _fail(self, failure: JibanError) -> None:
         self._failure = self._failure or failure
-        for pending in (self._connected, *self._pending_subscribes.values()):
+        calls: list[asyncio.Future[Any]] = [self._connected, *self._pending_subscribes.values()]
+        for pending in calls:
             if not pending.done():
                 pending.set_exception(self._failure)
         self._wake.set()

@@ -41,7 +41,10 @@ class Outbox:
             return self._unsaved
         saved = self.journal.setting(_KEY, {})
         tips, lacks = (tuple(map(tuple, saved.get(key, ()))) for key in ("tips", "lacks"))
-        return Progress(saved.get("upto", 0), tips, lacks)
+        upto = saved.get("upto", 0)
+        # A journal rebuilt from copies has this setting too, but may number its entries otherwise.
+        last = self.journal.query("SELECT seq, hash FROM journal WHERE id = ?", [upto])
+        return Progress(upto, tips, lacks) if last and last[0] in tips else Progress(lacks=lacks)
 
     def save(self, progress: Progress) -> None:
         try:

@@ -1,0 +1,104 @@
+"""What the routes share: the running office, and the reading of a request's values."""
+
+import hmac
+import secrets
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import ceil
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from starlette.requests import Request
+
+from jiban.acquisition.store import Store
+from jiban.calc.conditions import AMAX_RANGE_GAL, MAGNITUDE_RANGE, METHODS, Conditions
+from jiban.errors import InputError
+from jiban.i18n import t
+from jiban.model import Site
+from jiban.office.archive import Archive
+from jiban.office.intake import Intake
+from jiban.office.receiver import Receiver
+from jiban.text import parse_number
+
+CONDITION_NAMES = ("amax", "magnitude", "method", "motion_type")
+_MOST_EARTHQUAKES = 4
+_Item = TypeVar("_Item")
+
+
+class NotFoundError(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Office:
+    store: Store
+    archive: Archive
+    intake: Intake
+    receiver: Receiver
+    broker_url: str
+    token: str = field(default_factory=secrets.token_urlsafe, repr=False)
+    """In every form. Another site cannot read it."""
+
+    def is_token(self, given: str) -> bool:
+        return hmac.compare_digest(given.encode("utf-8", "replace"), self.token.encode())
+
+    def site(self, request: Request) -> Site:
+        return self.store.site(self.site_id(request))
+
+    def site_id(self, request: Request) -> str:
+        site_id: str = request.path_params["site_id"]
+        if not self.store.journal.query("SELECT 1 FROM sites WHERE id = ?", [site_id]):
+            raise NotFoundError("store.unknown_id", id=site_id[:64])
+        return site_id
+
+
+class Page(NamedTuple, Generic[_Item]):
+    items: Sequence[_Item]
+    number: int
+    pages: int
+    total: int
+
+
+def page_of(request: Request, items: Sequence[_Item], size: int) -> Page[_Item]:
+    number = int(number_in(request, "page", 1, 1e9) or 1)
+    pages = max(1, ceil(len(items) / size))
+    return Page(items[(number - 1) * size : number * size], number, pages, len(items))
+
+
+def number_in(request: Request, name: str, low: float, high: float) -> float | None:
+    typed = request.query_params.get(name, "").strip()
+    return _number(name, typed, low, high) if typed else None
+
+
+def conditions_in(request: Request) -> Conditions:
+    query = request.query_params
+    given: dict[str, Any] = {}
+    # Not split at a bare comma: 1,000 may be one number.
+    listed = (
+        unicodedata.normalize("NFKC", " ".join(query.getlist("amax"))).replace(", ", " ").replace("、", " ")
+    )
+    if typed := listed.split():
+        if len(typed) > _MOST_EARTHQUAKES:
+            raise InputError("page.too_many_earthquakes", limit=_MOST_EARTHQUAKES)
+        given["amax_gal"] = tuple(_number("amax", each, *AMAX_RANGE_GAL) for each in typed)
+    if magnitude := number_in(request, "magnitude", *MAGNITUDE_RANGE):
+        given["magnitude"] = magnitude
+    if method := choice_in(request, "method", METHODS):
+        given["method"] = method
+    if motion := choice_in(request, "motion_type", ("1", "2")):
+        given["motion_type"] = int(motion)
+    return Conditions(**given)
+
+
+def choice_in(request: Request, name: str, choices: Sequence[str]) -> str:
+    chosen = request.query_params.get(name, "")
+    if chosen and chosen not in choices:
+        raise InputError("cli.bad_choice", name=name, choices=", ".join(choices))
+    return chosen
+
+
+def _number(name: str, typed: str, low: float, high: float) -> float:
+    try:
+        return parse_number(typed, low, high)
+    except InputError as error:
+        raise InputError("page.bad_field", name=t(f"page.field_{name}"), cause=error.message) from None

@@ -1,0 +1,112 @@
+"""Uploads in, receipts out, with no network. A receipt exists only after its commit is on disk."""
+
+import logging
+import sqlite3
+from collections import deque
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from jiban.acquisition.entries import Entry
+from jiban.acquisition.journal import Journal
+from jiban.acquisition.uplink import wire
+from jiban.acquisition.uplink.wire import Receipt, Refusal, Upload, WireError
+from jiban.errors import InputError
+from jiban.i18n import t
+from jiban.model import Message
+from jiban.office import laptops
+
+_CAUSES = {
+    "serve.other_device": "device",
+    "serve.own_device": "own_device",
+    "store.unchained": "unchained",
+    "store.altered": "altered",
+    "store.bad_field": "malformed",
+    "store.too_long": "too_large",
+}
+_MOST_HEADS = 100
+
+log = logging.getLogger("jiban.office")
+
+
+class Refused(NamedTuple):
+    time: str
+    topic: str
+    cause: Message
+
+
+class Intake:
+    def __init__(self, journal: Journal) -> None:
+        self.journal = journal
+        laptops.create_table(journal)
+        self.refusals: deque[Refused] = deque(maxlen=20)
+        self.rounds = 0
+        """Grows with all that is taken, so that a page can tell whether it is current."""
+
+    def take(self, messages: Iterable[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+        """Store these messages in one commit, and give the receipts with their topics.
+
+        A bad message is refused whole and harms no other. If the journal cannot be written, this raises.
+        """
+        receipts: list[tuple[str, Receipt]] = []
+        uploads = []
+        for topic, data in messages:
+            try:
+                device = wire.device_of(topic)
+                uploads.append((device, wire.decode_upload(data)))
+            except WireError as error:
+                self._refuse(topic, error.message)
+                if error.reply_to:
+                    receipts.append((device, Receipt(error.reply_to, [], [], Refusal(error.cause, 0))))
+        if uploads:
+            with self.journal.transaction() as connection:
+                receipts += [(device, self._store(connection, device, upload)) for device, upload in uploads]
+        self.rounds += 1
+        return [(wire.receipts_topic(device), wire.encode_receipt(receipt)) for device, receipt in receipts]
+
+    def _store(self, connection: sqlite3.Connection, device: str, upload: Upload) -> Receipt:
+        journal = self.journal
+        refused = self._merge(connection, device, upload.entries) if upload.entries else None
+        behind = any(journal.holds(device, *mark) for mark in upload.lacks)
+        if laptops.note_contact(connection, device, _now(), behind):
+            log.warning(t("serve.behind", device=device))
+        held = [mark for mark in upload.ask if journal.holds(device, *mark)]
+        sql = "SELECT seq, hash FROM heads WHERE device = ? ORDER BY rowid DESC LIMIT ?"
+        return Receipt(upload.id, held, journal.query(sql, (device, _MOST_HEADS)), refused)
+
+    def _merge(self, connection: sqlite3.Connection, device: str, entries: list[Entry]) -> Refusal | None:
+        seq = 0
+
+        def checked() -> Iterator[Entry]:
+            nonlocal seq
+            for entry in entries:
+                seq = entry.seq if type(entry.seq) is int and 0 < entry.seq < 2**53 else 0
+                if entry.device != device:
+                    raise InputError("serve.other_device", seq=seq)
+                if device == self.journal.device:
+                    # What the office's own device wrote is trusted as the office's, so nobody may add to it.
+                    raise InputError("serve.own_device")
+                yield entry
+
+        connection.execute("SAVEPOINT upload")
+        try:
+            forks = self.journal.merge(checked()).forks
+        except InputError as error:
+            if error.message.key not in _CAUSES:
+                raise
+            connection.execute("ROLLBACK TO upload")
+            connection.execute("RELEASE upload")
+            self._refuse(wire.entries_topic(device), error.message)
+            return Refusal(_CAUSES[error.message.key], seq)
+        connection.execute("RELEASE upload")
+        for entry in forks:
+            log.warning(t("serve.fork", device=device, seq=entry.seq))
+        return None
+
+    def _refuse(self, topic: str, cause: Message) -> None:
+        self.refusals.appendleft(Refused(_now(), topic[:100], cause))
+        log.warning(t("serve.refused", topic=topic[:100], cause=cause))
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

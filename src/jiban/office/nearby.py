@@ -1,0 +1,60 @@
+"""Past soundings near a position, assessed again."""
+
+from math import asin, cos, radians, sin, sqrt
+from typing import NamedTuple
+
+from jiban.acquisition.store import Store
+from jiban.calc.conditions import Conditions
+from jiban.calc.site import with_shared_readings
+from jiban.calc.verdict import Assessment, assess
+from jiban.errors import InputError
+from jiban.model import Message, Position, Site
+from jiban.office.authorship import cautions
+from jiban.office.traces import Traces
+from jiban.text import half_width, parse_number
+
+MOST_FOUND = 50
+USUAL_RADIUS_M = 500
+_EARTH_RADIUS_M = 6_371_008.8
+
+
+class Near(NamedTuple):
+    distance_m: float
+    site: Site
+    point: Assessment
+    cautions: list[Message]
+
+
+def parse_position(typed: str) -> Position:
+    """Latitude then longitude in degrees, as a map copies them."""
+    parts = half_width(typed).strip("()").replace(",", " ").replace("°", " ").split()
+    try:
+        lat, lon = parts
+        return Position(parse_number(lat, -90, 90), parse_number(lon, -180, 180))
+    except (ValueError, InputError):
+        raise InputError("page.bad_position", typed=typed[:60]) from None
+
+
+def distance_m(one: Position, lat_deg: float, lon_deg: float) -> float:
+    """Along a great circle, by the haversine formula: within 0.5 % of the ellipsoid's."""
+    north, east = radians(lat_deg - one.lat_deg), radians(lon_deg - one.lon_deg)
+    haversine = sin(north / 2) ** 2 + cos(radians(one.lat_deg)) * cos(radians(lat_deg)) * sin(east / 2) ** 2
+    return 2 * _EARTH_RADIUS_M * asin(sqrt(min(1.0, max(0.0, haversine))))
+
+
+def near(store: Store, traces: Traces, at: Position, radius_m: float, conditions: Conditions) -> list[Near]:
+    """The nearest ``MOST_FOUND`` within the radius, nearest first."""
+    places = ((distance_m(at, lat, lon), each, lat, lon) for each, lat, lon in set(traces.places()))
+    sites: dict[str, Site] = {}
+    found = []
+    sql = "SELECT site FROM soundings JOIN sites ON sites.id = site WHERE soundings.id = ? AND withdrawn = ''"
+    for away_m, sounding_id, lat, lon in sorted(place for place in places if place[0] <= radius_m):
+        for (site_id,) in store.journal.query(sql, [sounding_id]):
+            site = sites[site_id] = sites.get(site_id) or store.site(site_id)
+            for sounding in site.soundings:
+                if sounding.id == sounding_id and sounding.position == Position(lat, lon):
+                    point = assess(with_shared_readings(sounding, site), conditions)
+                    found.append(Near(away_m, site, point, cautions(store.journal, traces, site_id)))
+        if len(found) == MOST_FOUND:
+            break
+    return found

@@ -1,0 +1,176 @@
+"""The pages that people read, and their two forms."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from jiban.calc.site import assess_site, with_shared_readings
+from jiban.calc.verdict import DEFAULT_CONDITIONS, assess
+from jiban.errors import InputError, JibanError
+from jiban.formats.exporting import MEDIA_TYPES
+from jiban.i18n import t
+from jiban.office import authorship, laboratory, laptops, nearby
+from jiban.office.archive import STATUSES, Summary, grades
+from jiban.office.context import Office, choice_in, conditions_in, number_in, page_of
+from jiban.office.rendering import render
+
+SITES_A_PAGE = 50
+_PLOTS_A_PAGE = 10
+_LIST_BUDGET_S = 0.08
+_FILTERS = (*STATUSES[:3], "rank_c")
+
+
+def sites(office: Office, request: Request) -> Response:
+    found = office.archive.find(request.query_params.get("q", ""))
+    unknown = 0
+    if show := choice_in(request, "show", _FILTERS):
+        summaries = office.archive.summaries([site.id for site in found], _LIST_BUDGET_S)
+        unknown = len(found) - len(summaries)
+        found = [site for site in found if site.id in summaries and _passes(summaries[site.id], show)]
+        page = page_of(request, found, SITES_A_PAGE)
+    else:
+        page = page_of(request, found, SITES_A_PAGE)
+        summaries = office.archive.summaries([site.id for site in page.items], _LIST_BUDGET_S)
+    if unknown or len(summaries) < len(page.items):
+        request.state.version = "incomplete"
+    values: dict[str, Any] = {"filters": _FILTERS, "quakes": DEFAULT_CONDITIONS.amax_gal}
+    return render(office, request, "sites", page=page, summaries=summaries, unknown=unknown, **values)
+
+
+def _passes(summary: Summary, show: str) -> bool:
+    if show == "rank_c":
+        return bool(summary.grades) and summary.grades[0].rank_range[1] == "C"
+    if show == "provisional":
+        return any(grade.provisional for grade in summary.grades)
+    return summary.status == show
+
+
+def site(office: Office, request: Request) -> Response:
+    store, traces = office.store, office.archive.traces
+    stored = office.site(request)
+    problem = ""
+    try:
+        conditions = conditions_in(request)
+    except InputError as error:
+        conditions, problem = DEFAULT_CONDITIONS, t("page.usual_conditions", cause=error.message)
+    assessed = assess_site(stored, conditions)
+    corrections = [
+        (sounding.point, correction, authors.get(correction.ref, ""))
+        for sounding in stored.soundings
+        if (authors := authorship.authors(store.journal, sounding.id))
+        for correction in store.history(sounding.id).corrections
+    ]
+    return render(
+        office,
+        request,
+        "site",
+        400 if problem else 200,
+        problem=problem,
+        site=stored,
+        assessed=assessed,
+        conditions=conditions,
+        grades=grades(assessed),
+        status=office.archive.status(assessed),
+        page=page_of(request, assessed.points, _PLOTS_A_PAGE),
+        position=next((each.position for each in stored.soundings if each.position), None),
+        cautions=authorship.cautions(store.journal, traces, stored.id),
+        foreign=authorship.foreign_entries(store.journal, traces, stored.id),
+        corrections=sorted(corrections, key=lambda row: row[1].time, reverse=True),
+        withdrawn=store.withdrawn(stored.id),
+        site_hash=store.site_hash(stored.id),
+        formats=MEDIA_TYPES,
+    )
+
+
+def live(office: Office, request: Request) -> Response:
+    sql = """SELECT soundings.id, site, soundings.device, coalesce(office_contacts.time, ''), journal.time
+        FROM soundings JOIN sites ON sites.id = site
+        JOIN journal ON journal.id = (SELECT max(id) FROM journal WHERE subject = soundings.id)
+        LEFT JOIN office_contacts ON office_contacts.device = soundings.device
+        WHERE end_reason = '' AND withdrawn = '' AND fingerprint = '' ORDER BY soundings.rowid DESC"""
+    page = page_of(request, office.store.journal.query(sql), _PLOTS_A_PAGE)
+    cards = []
+    for sounding_id, site_id, device, contact, written in page.items:
+        stored = office.store.site(site_id)
+        cards += [
+            (stored, assess(with_shared_readings(sounding, stored)), device, contact, written)
+            for sounding in stored.soundings
+            if sounding.id == sounding_id
+        ]
+    return render(office, request, "live", page=page, cards=cards)
+
+
+def near(office: Office, request: Request) -> Response:
+    found, problem, conditions = None, "", DEFAULT_CONDITIONS
+    try:
+        conditions = conditions_in(request)
+        if request.query_params.get("at", "").strip():
+            found = found_near(office, request)
+    except InputError as error:
+        problem = str(error)
+    values = {"found": found, "problem": problem, "conditions": conditions, "most": nearby.MOST_FOUND}
+    return render(office, request, "near", 400 if problem else 200, radius_m=nearby.USUAL_RADIUS_M, **values)
+
+
+def found_near(office: Office, request: Request) -> list[nearby.Near]:
+    at = nearby.parse_position(request.query_params.get("at", ""))
+    radius_m = number_in(request, "radius_m", 1, 100_000) or nearby.USUAL_RADIUS_M
+    return nearby.near(office.store, office.archive.traces, at, radius_m, conditions_in(request))
+
+
+def laptop_list(office: Office, request: Request) -> Response:
+    return render(
+        office,
+        request,
+        "laptops",
+        laptops=laptops.laptops(office.store.journal),
+        refusals=list(office.intake.refusals),
+    )
+
+
+def mark_seen(office: Office, request: Request, form: Mapping[str, str]) -> Response:
+    if not office.is_token(form.get("token", "")):
+        return render(office, request, "error", 403, problem=t("page.old_form"))
+    laptops.mark_seen(office.store.journal, form.get("alert", ""))
+    return RedirectResponse("/laptops", 303)
+
+
+def laboratory_form(
+    office: Office,
+    request: Request,
+    form: Mapping[str, str] | None = None,
+    error: JibanError | None = None,
+    status_code: int = 200,
+) -> Response:
+    stored = office.site(request)
+    return render(
+        office,
+        request,
+        "laboratory",
+        status_code,
+        site=stored,
+        assessed=assess_site(stored),
+        form=form or {},
+        problem=str(error or ""),
+        wrong=getattr(error, "field", ""),
+        shown=laboratory.shown,
+        new_rows=laboratory.NEW_ROWS,
+    )
+
+
+def save_laboratory(office: Office, request: Request, form: Mapping[str, str]) -> Response:
+    """Whatever goes wrong, the form comes back as it was typed."""
+    site_id = office.site_id(request)
+    if not office.is_token(form.get("token", "")):
+        return laboratory_form(office, request, form, InputError("page.old_form"), 403)
+    try:
+        changed = laboratory.save(office.store, site_id, form)
+    except JibanError as error:
+        if error.message.key == "page.changed_meanwhile":
+            # The person has now been told the other value, so saving again may replace it.
+            row = getattr(error, "field", "").removeprefix("fc-")
+            form = {name: value for name, value in form.items() if name != f"was-{row}"}
+        return laboratory_form(office, request, form, error, 400 if isinstance(error, InputError) else 503)
+    return RedirectResponse(f"/sites/{site_id}?saved={changed}", 303)

@@ -1,0 +1,134 @@
+"""Templates, and the wording that only the page needs. Everything but a plot's SVG is escaped."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from reportlab.graphics.shapes import Drawing
+from starlette.requests import Request
+from starlette.responses import HTMLResponse
+
+from jiban import __version__
+from jiban.calc.conditions import METHODS
+from jiban.calc.verdict import Verdict
+from jiban.i18n import language, printable, say, t
+from jiban.model import CHECKLIST, Item
+from jiban.office import laptops
+from jiban.office.archive import Grade
+from jiban.office.context import CONDITION_NAMES, Office
+from jiban.report import plots
+from jiban.results import words
+
+_SILENT_FIELDS = ("ref", "source")
+
+
+def render(
+    office: Office, request: Request, name: str, status_code: int = 200, **values: Any
+) -> HTMLResponse:
+    query = request.query_params
+
+    def here(**changes: object) -> str:
+        """This page's address with some of its values changed."""
+        kept = [(key, value) for key, value in query.multi_items() if key not in (*changes, "saved")]
+        return f"?{urlencode([*kept, *changes.items()])}"
+
+    conditions = urlencode([(key, value) for key, value in query.multi_items() if key in CONDITION_NAMES])
+    html = _TEMPLATES.get_template(f"{name}.html").render(
+        values,
+        view=name,
+        office=office,
+        query=query,
+        here=here,
+        same_conditions=conditions and f"?{conditions}",
+        # The error page must not need the journal, which may be what failed.
+        alerts=[] if name == "error" else laptops.alerts(office.store.journal),
+        version=getattr(request.state, "version", ""),
+        lang=language(),
+    )
+    return HTMLResponse(html.encode("utf-8", "replace"), status_code)
+
+
+def rank_text(grade: Grade | Verdict) -> str:
+    low, high = grade.rank_range
+    span = low if low == high else t("verdict.span", low=low, high=high)
+    return t("verdict.provisional_rank", rank=span) if grade.provisional else span
+
+
+def tone(grade: Grade | Verdict) -> str:
+    """The colour of a rank. A provisional one never has the colour of safe ground."""
+    if grade.rank_range[0] == "C" or (grade.high_damage and not grade.provisional):
+        return "bad"
+    if grade.provisional:
+        return "open"
+    return "good" if grade.rank_range[1] == "A" else "fair"
+
+
+def local_time(iso: str) -> str:
+    try:
+        return datetime.fromisoformat(iso).astimezone().strftime("%Y-%m-%d %H:%M")
+    except (ValueError, OverflowError, OSError):
+        return iso  # A laptop's clock may say anything.
+
+
+def age(iso: str) -> str:
+    minutes = int((datetime.now(UTC) - datetime.fromisoformat(iso)).total_seconds() // 60)
+    if minutes < 1:
+        return t("page.just_now")
+    if minutes < 120:
+        return t("page.minutes_ago", count=minutes)
+    return (
+        t("page.hours_ago", count=minutes // 60)
+        if minutes < 2880
+        else t("page.days_ago", count=minutes // 1440)
+    )
+
+
+def item_text(item: Item | None) -> str:
+    if item is None:
+        return "-"
+    values = (
+        (each.name, getattr(item, each.name)) for each in fields(item) if each.name not in _SILENT_FIELDS
+    )
+    return ", ".join(
+        t(f"page.item_{name}", value=value)
+        for name, value in values
+        if value not in (None, "") and value is not False
+    )
+
+
+def _figure(draw: Callable[..., Drawing | None]) -> Callable[..., Markup]:
+    def inline(title: str, *arguments: Any, **named: Any) -> Markup:
+        drawing = draw(*arguments, **named)
+        return Markup(plots.svg(drawing, title) if drawing else "")
+
+    return inline
+
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    auto_reload=False,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    # A right-to-left override in a name would otherwise reverse the figures beside it.
+    finalize=lambda value: printable(value) if type(value) is str else value,
+)
+_TEMPLATES.filters |= {"local_time": local_time, "age": age, "say": say, "item_text": item_text}
+_TEMPLATES.globals |= {
+    "t": t,
+    "words": words,
+    "rank_text": rank_text,
+    "tone": tone,
+    "release": __version__,
+    "METHODS": METHODS,
+    "CHECKLIST": CHECKLIST,
+    "sounding_plot": _figure(plots.sounding_plot),
+    "rank_chart": _figure(plots.rank_chart),
+    "plan": _figure(plots.plan),
+}

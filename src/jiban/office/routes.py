@@ -1,0 +1,95 @@
+"""The page's addresses. Handlers run in worker threads, since they read the journal and calculate."""
+
+import time
+from collections.abc import Callable, Mapping
+from hashlib import sha256
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from jiban.errors import InputError, JibanError
+from jiban.i18n import t
+from jiban.office import downloads, pages
+from jiban.office.context import NotFoundError, Office
+from jiban.office.rendering import render
+
+_STATIC = {"style.css": "text/css", "refresh.js": "text/javascript", "icon.svg": "image/svg+xml"}
+"""By name, since Windows' registry may give a script a type that a browser will not run."""
+_MOST_FIELDS = 20_000
+
+
+def application(office: Office) -> Starlette:
+    def view(path: str, handler: Callable[[Office, Request], Response]) -> Route:
+        def endpoint(request: Request) -> Response:
+            request.state.version = _version(office)
+            if request.headers.get("x-shown-version") == request.state.version:
+                return Response(status_code=204)
+            return handler(office, request)
+
+        return Route(path, endpoint)
+
+    def form(path: str, handler: Callable[[Office, Request, Mapping[str, str]], Response]) -> Route:
+        async def endpoint(request: Request) -> Response:
+            async with request.form(max_files=0, max_fields=_MOST_FIELDS) as sent:
+                fields = {name: str(value) for name, value in sent.items()}
+            return await run_in_threadpool(handler, office, request, fields)
+
+        return Route(path, endpoint, methods=["POST"])
+
+    def failure(request: Request, error: Exception) -> Response:
+        status_code, problem = _explained(error)
+        if request.scope["path"].startswith("/api/"):
+            return downloads.json_response({"error": problem}, status_code)
+        return render(office, request, "error", status_code, problem=problem)
+
+    routes = [
+        view("/", pages.sites),
+        view("/live", pages.live),
+        view("/near", pages.near),
+        view("/laptops", pages.laptop_list),
+        form("/laptops", pages.mark_seen),
+        view("/sites/{site_id}", pages.site),
+        view("/sites/{site_id}/laboratory", pages.laboratory_form),
+        form("/sites/{site_id}/laboratory", pages.save_laboratory),
+        view("/sites/{site_id}/download.{extension}", downloads.file),
+        view("/api/sites", downloads.sites),
+        view("/api/sites/{site_id}", downloads.site),
+        view("/api/near", downloads.near),
+        Route("/static/{name}", _static),
+    ]
+    return Starlette(
+        routes=routes, exception_handlers=dict.fromkeys((HTTPException, JibanError, Exception), failure)
+    )
+
+
+def _version(office: Office) -> str:
+    """Changes whenever a page might. The minute is in it for "last contact"."""
+    state = (
+        office.store.journal.revision(),
+        office.intake.rounds,
+        office.receiver.problem,
+        time.time() // 60,
+    )
+    return sha256(repr(state).encode()).hexdigest()[:16]
+
+
+def _static(request: Request) -> Response:
+    name = request.path_params["name"]
+    if name not in _STATIC:
+        raise HTTPException(404)
+    return Response((Path(__file__).parent / "static" / name).read_bytes(), media_type=_STATIC[name])
+
+
+def _explained(error: Exception) -> tuple[int, str]:
+    if isinstance(error, HTTPException):
+        return error.status_code, t("page.not_found" if error.status_code == 404 else "page.bad_request")
+    if isinstance(error, NotFoundError):
+        return 404, str(error)
+    if isinstance(error, JibanError):
+        return 400 if isinstance(error, InputError) else 503, str(error)
+    return 500, t("page.fault")

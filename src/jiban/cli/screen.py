@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jiban.errors import InputError
+from jiban.i18n import LANGUAGES, set_language
+from jiban.model import Test
 
 if TYPE_CHECKING:
     from jiban.acquisition.store import Store
@@ -14,20 +16,44 @@ def open_screen(db: Path, lang: str | None) -> None:
     """Open on the list of sites. Without ``lang``, the language last chosen on the screen is used."""
     require_terminal()
     from jiban.acquisition.store import Store
+    from jiban.screens.desk import Desk
     from jiban.tui import JibanApp
 
-    with Store(db) as store:
-        JibanApp(store, lang=lang).run_to_end()
+    with Store(db) as store, Desk(store, import_file) as desk:
+        if lang is None and (chosen := desk.recall("language", None)) in LANGUAGES:
+            set_language(chosen)
+        JibanApp(desk).run_to_end()
 
 
 def open_recording(store: "Store", sounding_id: str, port: str) -> None:
     """Open on a sounding, recording it from ``port``. Nothing is uploaded."""
     require_terminal()
+    from jiban.screens.desk import Desk, Rig
     from jiban.tui import JibanApp
 
-    JibanApp(store, recording=(sounding_id, port)).run_to_end()
+    with Desk(store, import_file, uploads=False) as desk:
+        desk.connect(store.sounding(sounding_id), Rig(port))
+        JibanApp(desk, sounding_id).run_to_end()
 
 
 def require_terminal() -> None:
     if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
         raise InputError("screen.no_terminal")
+
+
+def import_file(store: "Store", site_id: str, path: Path, test: Test | None, point: str | None) -> list[str]:
+    """``jiban import`` of one file, on the screen's own journal."""
+    from jiban.cli.import_ import _add_soundings, _add_table, _as_point, _stored_point
+    from jiban.formats.reading import read_sample_table, read_soundings
+    from jiban.formats.sheets import OnlySamplesError
+
+    try:
+        soundings = read_soundings(path, test)
+    except OnlySamplesError:
+        table = read_sample_table(path)
+        with store.journal.transaction():
+            stored = store.site(site_id).soundings
+            chosen = _stored_point(stored, point, [(path, table)], None)
+            return _add_table(store, path, table, chosen, chosen if point else stored)
+    with store.journal.transaction():
+        return _add_soundings(store, site_id, _as_point(soundings, point) if point else soundings, None)[1]

@@ -1,0 +1,1 @@
+"""The pages, dialogs and widgets of the operator's screen."""

@@ -1,0 +1,112 @@
+"""Corrections keep the original and take a reason. Undo is a correction too."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from functools import partial
+
+from jiban.acquisition.store import Store
+from jiban.i18n import t
+from jiban.model import Interval, Item, Layer, Sample, WaterReading
+from jiban.screens.cells import Words, metres, number
+from jiban.screens.dialogs import Notice, text
+from jiban.screens.form import Ask, FieldError, Form, Values
+from jiban.screens.picks import listed, shown_soil
+from jiban.screens.shell import Command, View
+
+
+def ask_reason(*, optional: bool = False) -> Ask:
+    hint = "hint.reason_if_changed" if optional else "hint.reason"
+    return Ask("reason", "form.reason", optional=optional, hint=hint, picks=partial(listed, "reason"))
+
+
+def amend(store: Store, sounding_id: str, old: Item, new: Item, reason: str | None) -> None:
+    """Filling in what was blank, such as a laboratory's Fc, needs no reason from the operator."""
+    if new == old:
+        return
+    replaced = [was for name, was in asdict(old).items() if was not in (None, "", getattr(new, name))]
+    if replaced and not reason:
+        raise FieldError("reason", "form.needs_reason")
+    store.correct(sounding_id, old, new, reason or t("form.filled_in"))
+
+
+def correction_form(
+    store: Store,
+    sounding_id: str,
+    old: Item,
+    asks: Sequence[Ask],
+    made: Callable[[Values], Item],
+    *,
+    focus: str = "",
+    extra: Callable[[Form], dict[str, Command]] = lambda _: {},
+) -> Form:
+    return Form(
+        text("form.correct"),
+        [*asks, ask_reason(optional=True)],
+        lambda values: amend(store, sounding_id, old, made(values), values["reason"]),
+        note=lambda: t("form.stored_now", item=described(old)),
+        extra=lambda form: {**extra(form), "f6": withdrawal(store, sounding_id, old, form)},
+        focus=focus,
+    )
+
+
+def withdrawal(store: Store, sounding_id: str, old: Item, form: Form) -> Command:
+    def save(values: Values) -> None:
+        store.correct(sounding_id, old, None, values["reason"])
+
+    ask = partial(reason_form, text("form.withdraw"), partial(described, old), save)
+    return Command(form.closing(ask), "fkey.withdraw")
+
+
+def reason_form(title: Words, note: Words, save: Callable[[Values], View | None]) -> Form:
+    return Form(title, [ask_reason()], save, note=note, save_label="fkey.withdraw")
+
+
+def undo_notice(store: Store, sounding_id: str) -> Notice:
+    undoable = store.history(sounding_id).undoable
+    if not undoable:
+        return Notice(text("menu.undo"), text("screen.nothing_to_undo"))
+    step = undoable[-1]
+
+    def undo() -> None:
+        store.undo(sounding_id, t("form.undone"))
+
+    return Notice(text("menu.undo"), partial(_change, step.after, step.before), Command(undo, "fkey.undo"))
+
+
+def history_notice(store: Store, sounding_id: str) -> Notice:
+    corrections = store.history(sounding_id).corrections
+
+    def words() -> str:
+        parts = [
+            t("screen.correction", time=datetime.fromisoformat(each.time).astimezone(), reason=each.reason)
+            + f"\n{_change(each.before, each.after)}"
+            for each in reversed(corrections)
+        ]
+        return "\n".join(parts) or t("screen.no_corrections")
+
+    return Notice(text("menu.history"), words)
+
+
+def _change(before: Item | None, after: Item | None) -> str:
+    was, now = (described(item) if item else t("screen.none") for item in (before, after))
+    return f"- {t('screen.was', item=was)}\n- {t('screen.becomes', item=now)}"
+
+
+def described(item: Item) -> str:
+    if isinstance(item, WaterReading):
+        return t("item.dry" if item.dry else "item.water", depth=item.depth_m)
+    if isinstance(item, Sample):
+        fc = t("item.fc_to_come") if item.fc_pct is None else f"Fc {number(item.fc_pct)} %"
+        parts = [t("item.sample", depth=item.depth_m), fc, *_values(item, "ip", "clay_pct")]
+    elif isinstance(item, Interval | Layer):
+        parts = [f"{t('verdict.span', low=metres(item.top_m), high=metres(item.bottom_m))} m"]
+        parts += _values(item, "wsw_kn", "half_turns", "blows", "torque_nm", "n", "unit_weight_kn_m3")
+    else:
+        return t("item.position", lat=item.lat_deg, lon=item.lon_deg)
+    return t("screen.comma").join(filter(None, [*parts, shown_soil(item.soil), getattr(item, "remark", "")]))
+
+
+def _values(item: Item, *names: str) -> list[str]:
+    values = {name: getattr(item, name, None) for name in names}
+    return [t(f"item.value_{name}", value=value) for name, value in values.items() if value is not None]

@@ -1,0 +1,132 @@
+"""What outlives a page: the journal, the rig being recorded, the upload and remembered choices."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from jiban.acquisition.store import Store
+from jiban.errors import StorageError
+from jiban.model import Sounding, Test
+
+if TYPE_CHECKING:
+    from jiban.acquisition.recorder import Recorder
+    from jiban.acquisition.status import Status
+    from jiban.acquisition.uplink.sender import Uplink
+
+Importer = Callable[[Store, str, Path, Test | None, str | None], list[str]]
+"""Stores a file in a site, given the ram and the point if they were chosen, and says what it did."""
+
+
+class Rig(NamedTuple):
+    port: str = ""
+    profile: str = ""
+    """Empty for the line protocol."""
+
+
+def is_well(link: "Status") -> bool:
+    return link.link == "connected" and not link.problem
+
+
+class Desk:
+    def __init__(self, store: Store, importer: Importer, *, uploads: bool = True) -> None:
+        self.store, self.importer, self.uploads = store, importer, uploads
+        self.on_change: Callable[[], None] = lambda: None
+        """Called from the recorder's and the uplink's threads."""
+        self.uplink: Uplink | None = None
+        self.recorded_point = ""
+        self.recorder: Recorder | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.on_change = lambda: None
+        self.disconnect()
+        if self.uplink:
+            self.uplink.stop()
+
+    def state(self) -> object:
+        """Differs whenever there is something new to show."""
+        return self.store.journal.revision(), self.link(), self.uplink and self.uplink.status
+
+    def recall(self, name: str, default: Any) -> Any:
+        return self.store.journal.setting(f"screen_{name}", default)
+
+    def remember(self, name: str, value: object) -> None:
+        """A choice that cannot be remembered, on a full disk, still holds for now."""
+        with suppress(StorageError):
+            self.store.journal.set_setting(f"screen_{name}", value)
+
+    def last_rig(self) -> Rig:
+        return Rig(*self.recall("rig", ()))
+
+    def rig_of(self, sounding_id: str) -> Rig | None:
+        """None for a sounding that is typed by hand."""
+        chosen = self.recall(f"rig_{sounding_id}", None)
+        if chosen is None:
+            return self.last_rig() if self.store.journal.entries(sounding_id, "run") else None
+        return Rig(*chosen) if chosen else None
+
+    def link(self, sounding_id: str | None = None) -> "Status | None":
+        """The recording in progress or broken off, if there is one and it is that sounding's."""
+        status = self.recorder.status if self.recorder else None
+        if status is None or (status.finished and not status.problem):
+            return None
+        return status if sounding_id in (None, status.sounding_id) else None
+
+    def connect(self, sounding: Sounding, rig: Rig) -> None:
+        """One rig is recorded at a time."""
+        from jiban.acquisition.recorder import Recorder
+
+        recorder = Recorder(
+            self.store,
+            sounding.site_id,
+            sounding.point,
+            rig.port,
+            sounding_id=sounding.id,
+            profile=rig.profile or None,
+            on_change=lambda _: self.on_change(),
+        )
+        self.disconnect()
+        self.recorder, self.recorded_point = recorder, sounding.point
+        recorder.start()
+        self.remember("rig", rig)
+        self.remember(f"rig_{sounding.id}", rig)
+
+    def disconnect(self, sounding_id: str | None = None) -> None:
+        if self.recorder and sounding_id in (None, self.recorder.status.sounding_id):
+            self.recorder.stop()
+            self.recorder = None
+
+    def type_by_hand(self, sounding_id: str) -> None:
+        self.disconnect(sounding_id)
+        self.store.journal.set_setting(f"screen_rig_{sounding_id}", ())
+
+    def resume(self, sounding: Sounding) -> None:
+        rig = self.rig_of(sounding.id)
+        if rig and rig.port and not self.link():
+            self.connect(sounding, rig)
+
+    def finish(self, sounding_id: str, reason: str) -> None:
+        self.disconnect(sounding_id)
+        self.store.end(sounding_id, reason)
+
+    def withdraw(self, sounding_id: str, reason: str) -> None:
+        self.store.withdraw_sounding(sounding_id, reason)
+        self.disconnect(sounding_id)
+
+    def start_upload(self) -> None:
+        """With the saved settings, if there are any."""
+        if not self.uploads:
+            return
+        from jiban.acquisition.uplink.settings import load_settings
+
+        if self.uplink:
+            self.uplink.stop()
+            self.uplink = None
+        if settings := load_settings(self.store.journal):
+            from jiban.acquisition.uplink.sender import Uplink
+
+            self.uplink = Uplink(self.store.journal, settings, lambda _: self.on_change())
+            self.uplink.start()

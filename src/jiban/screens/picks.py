@@ -1,0 +1,29 @@
+"""Pick lists, so that nothing needs the IME."""
+
+from functools import cache
+
+from jiban.i18n import LANGUAGES, catalogue, t
+
+
+def listed(prefix: str) -> dict[str, str]:
+    """The catalogue's texts of one kind, in its order."""
+    texts = [t(f"pick.{name}") for name in catalogue("pick") if name.startswith(f"{prefix}_")]
+    return dict(zip(texts, texts, strict=True))
+
+
+@cache
+def _soil_keys() -> dict[str, str]:
+    soils = {name: texts for name, texts in catalogue("pick").items() if name.startswith("soil_")}
+    return {texts[code].casefold(): name for name, texts in soils.items() for code in LANGUAGES}
+
+
+def stored_soil(typed: str) -> str:
+    """A listed soil is stored under its Japanese name, so that no verdict depends on the language."""
+    name = _soil_keys().get(typed.strip().casefold())
+    return catalogue("pick")[name]["ja"] if name else typed.strip()
+
+
+def shown_soil(stored: str) -> str:
+    """Only a name that ``stored_soil`` would give back is translated."""
+    name = _soil_keys().get(stored.casefold())
+    return t(f"pick.{name}") if name and stored_soil(stored) == stored else stored

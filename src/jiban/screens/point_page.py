@@ -1,0 +1,25 @@
+"""What the pages of one point share."""
+
+from jiban.calc.site import with_shared_readings
+from jiban.calc.verdict import Assessment, assess
+from jiban.model import Site, Sounding
+from jiban.screens.page import Page
+
+
+class PointPage(Page):
+    site: Site
+    sounding: Sounding
+    """As stored, without what it borrows from the site's other points."""
+    point: Assessment
+
+    def __init__(self, sounding_id: str) -> None:
+        super().__init__()
+        self.sounding_id = sounding_id
+
+    def load(self) -> None:
+        self.sounding = self.desk.store.sounding(self.sounding_id)
+        self.site = self.desk.store.site(self.sounding.site_id)
+        self.point = assess(with_shared_readings(self.sounding, self.site))
+
+    def heading(self) -> str:
+        return f"{self.sounding.point} ({self.sounding.test.upper()}) - {self.site.name}"

@@ -1,0 +1,112 @@
+"""A verdict as lines of the screen. A provisional one is always a range, in words and on yellow."""
+
+from collections.abc import Iterator
+
+from textual.content import Content
+
+from jiban.calc.site import SiteAssessment
+from jiban.calc.verdict import Assessment, Verdict
+from jiban.i18n import say, t
+from jiban.results import words
+from jiban.screens.cells import BAD, CHOSEN, DOUBTFUL, GOOD, lines, styled
+
+
+def rank_badge(verdict: Verdict, *, short: bool = False, unsettled: bool = False) -> Content:
+    """``unsettled`` is for a site whose other points may yet prove worse."""
+    rank = words.rank_text(verdict)
+    if verdict.provisional and short:
+        best, worst = verdict.rank_range
+        rank = f"{best}?" if best == worst else f"{best}-{worst}?"
+    elif unsettled and not verdict.provisional:
+        rank = t("verdict.provisional_rank", rank=rank)
+    settled = BAD if verdict.high_damage else GOOD if verdict.rank == "A" else CHOSEN
+    style = DOUBTFUL if verdict.provisional or unsettled else settled
+    return styled(f" {rank}" if short and verdict.provisional else f" {rank} ", style)
+
+
+def headline(verdict: Verdict, unsettled: bool = False) -> Content:
+    return Content.assemble(
+        (f"{verdict.amax_gal:g} gal ", "bold"),
+        f"{t('screen.rank')} ",
+        rank_badge(verdict, unsettled=unsettled),
+        f" PL {words.pl_text(verdict)}  Dcy {words.dcy_text(verdict)} cm  H1 {verdict.h1_m:.2f} m",
+    )
+
+
+def needs(verdict: Verdict) -> str:
+    """What a provisional verdict lacks, in a few words."""
+    names = (t(f"screen.needs_{reason.key.partition('.')[2]}") for reason in verdict.reasons)
+    return t("screen.comma").join(names)
+
+
+def brief(point: Assessment) -> Content:
+    """Three lines, for beneath the readings."""
+    if not point.verdicts:
+        return lines([t("screen.no_verdict"), " ", " "])
+    first = point.verdicts[0]
+    last = words.meaning(first)
+    if first.provisional:
+        last = t("screen.lacks", needs=needs(first))
+        if first.next_sample_m is not None:
+            last += t("screen.next_sample", depth=first.next_sample_m)
+    return lines([*map(headline, point.verdicts), last])
+
+
+def in_full(point: Assessment) -> Content:
+    sounding = point.sounding
+    facts = t(
+        "screen.facts",
+        test=words.test_name(sounding.test),
+        depth=point.depth_m,
+        end=words.end_name(sounding.end_reason),
+        method=words.method_name(point.conditions),
+    )
+    parts: list[str | Content] = []
+    if point.verdicts and point.verdicts[0].provisional:
+        parts.append(styled(f" {t('screen.provisional')} ", DOUBTFUL))
+        parts += (*(f"? {line}" for line in words.missing(point.verdicts[0])), "")
+    for verdict in point.verdicts:
+        parts += (headline(verdict), *_explained(verdict), "")
+    return lines([*parts, facts, *(f"! {say(warning)}" for warning in point.warnings)])
+
+
+def _explained(verdict: Verdict) -> Iterator[str | Content]:
+    yield Content.assemble("- ", (f"{words.meaning(verdict)} {words.split_rank(verdict)}".strip(), "bold"))
+    yield _tilt(verdict)
+    if verdict.provisional:
+        yield f"- {t('assess.estimate', rank=verdict.rank, pl=verdict.pl, water=verdict.water_m)}"
+    else:
+        degree, risk = words.degree_text(verdict), words.risk_text(verdict)
+        yield "- " + t(
+            "assess.degree", degree=degree, risk=risk, water=verdict.water_m, sound=verdict.h1_sum_m
+        )
+
+
+def _tilt(verdict: Verdict, unsettled: bool = False) -> str:
+    return f"- {t('screen.tilt', tilt=words.dcy_text(verdict))}{words.advice(verdict, unsettled)}"
+
+
+def of_site(site: SiteAssessment) -> Content:
+    if not site.points:
+        return Content(t("screen.no_points"))
+    title = t("screen.site_provisional" if site.provisional else "screen.site_verdict")
+    parts: list[str | Content] = [styled(f" {title} ", DOUBTFUL if site.provisional else CHOSEN)]
+    for quake in range(len(site.conditions.amax_gal)):
+        if point := site.governing(quake):
+            verdict = point.verdicts[quake]
+            meaning = words.meaning(verdict, site.provisional)
+            parts += (
+                headline(verdict, site.provisional),
+                Content.assemble(
+                    "- ", (meaning, "bold"), f" {t('screen.governs', point=point.sounding.point)}"
+                ),
+                _tilt(verdict, site.provisional),
+            )
+    lacking: dict[str, list[str]] = {}
+    for point in site.points:
+        if not point.verdicts or point.verdicts[0].provisional:
+            what = needs(point.verdicts[0]) if point.verdicts else t("screen.needs_readings")
+            lacking.setdefault(what, []).append(point.sounding.point)
+    for what, names in lacking.items():
+        parts.append(f"? {t('screen.comma').join(names)}: {t('screen.lacks', needs=what)}")
+    return lines(parts)

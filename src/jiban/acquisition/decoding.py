@@ -22,6 +22,13 @@ from jiban.errors import InputError
 from jiban.i18n import t
 from jiban.model import Interval, Message, Test
 
+_OF_DECODING = {
+    "rigwarning.leap",
+    "rigwarning.depth_doubt",
+    "rigwarning.driven_again",
+    "rigwarning.sgf_method",
+}
+
 
 class Decoding:
     """A ``raw`` payload holds ``data`` in base64, a PLC's first ``address``, and ``opened`` after a break."""
@@ -65,6 +72,12 @@ def stored_run(store: Store, sounding_id: str) -> StoredRun | None:
     if not runs or "profile" not in runs[-1]:
         return None
     return StoredRun(runs[-1]["run"], runs[-1]["rig"], runs[-1]["profile"])
+
+
+def rig_end(store: Store, sounding_id: str) -> str:
+    """The reason with which the rig itself last ended the sounding, if it did."""
+    ends = [json.loads(entry.payload) for entry in store.journal.entries(sounding_id, "end")]
+    return next((str(end["reason"]) for end in reversed(ends) if "run" in end), "")
 
 
 def decode_stored(store: Store, sounding_id: str, decoding: Decoding) -> list[Gathered]:
@@ -112,12 +125,18 @@ def reconcile(store: Store, sounding_id: str, run: StoredRun, profile: Profile, 
         kept = [held[ref] for ref in stale if ref in touched]
         withdrawn = [ref for ref in stale if ref not in touched]
         for ref in withdrawn:
-            change = {"target": ref, "kind": "interval", "value": None, "decoded": True}
+            change = {"target": ref, "kind": "interval", "value": None, "undoes": ref, "decoded": True}
             journal.append("correction", sounding_id, change | {"reason": t("recording.decoded_again")})
         added = [each for each in wanted[same:] if each not in kept]
-        is_ended = bool(store.sounding(sounding_id).end_reason)
-        others = [x for x in now if isinstance(x, Message) or (isinstance(x, End) and not is_ended)]
-        store_gathered(store, sounding_id, run.token, [*added, *others])
+        sounding = store.sounding(sounding_id)
+        warnings = [each for each in now if isinstance(each, Message)]
+        outdated = {x.key for x in sounding.notices} & _OF_DECODING - {each.key for each in warnings}
+        if outdated:
+            warnings.append(Message("rigwarning.decoded_again"))
+        # An end that a person gave stands.
+        is_ours = sounding.end_reason == rig_end(store, sounding_id)
+        ends = [x for x in now if isinstance(x, End) and is_ours and x.reason != sounding.end_reason]
+        store_gathered(store, sounding_id, run.token, [*added, *warnings, *ends])
         if run.source != profile.source:
             facts = {"rig": profile.kind, "run": run.token, "profile": profile.source}
             journal.append("run", sounding_id, facts)

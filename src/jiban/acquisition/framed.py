@@ -14,7 +14,7 @@ from jiban.acquisition.status import Board
 from jiban.drivers.lines import Damaged
 from jiban.drivers.protocol import FrameDecoder, Hello, Progress, Reading, frame
 from jiban.drivers.transport import SLICE_S, Transport
-from jiban.errors import InputError, StorageError
+from jiban.errors import InputError, JibanError, StorageError
 from jiban.model import Message, Test
 
 _MOST_RUNS = 16
@@ -37,6 +37,7 @@ class FramedSession:
         self._decoder = FrameDecoder()
         self._ledgers: dict[str, Ledger] = {}
         self._current: Ledger | None = None
+        self._heard_last: Ledger | None = None
         self._hello: Hello | None = None
         self._early: deque[Reading] = deque(maxlen=MAX_WAITING)
         """Frames of runs that no HELLO has yet explained."""
@@ -53,6 +54,16 @@ class FramedSession:
         self._ask(transport)
 
     def step(self, transport: Transport | None) -> None:
+        try:
+            self._step(transport)
+        except StorageError as error:  # Even a read can fail. The rig repeats whatever was in hand.
+            self._not_stored(error)
+
+    def _not_stored(self, error: JibanError) -> None:
+        self._board.problem("storage", Message("recording.not_stored", {"cause": error.message}))
+        self._store_at = time.monotonic() + _RETRY_STORAGE_S
+
+    def _step(self, transport: Transport | None) -> None:
         data = transport.read(SLICE_S) if transport else b""
         now = time.monotonic()
         self._troubled |= transport is None
@@ -87,7 +98,7 @@ class FramedSession:
         """Keep what came of runs that the rig has left for good, even though frames before it are missing."""
         for ledger in self._ledgers.values():
             if self._finished_at and ledger.run.sounding_id and (left := ledger.ready(give_up=True)):
-                with suppress(StorageError):
+                with suppress(JibanError):
                     ledger.commit(left)
 
     def _damage(self, now: float) -> None:
@@ -107,7 +118,8 @@ class FramedSession:
         elif ledger:
             self._receive(ledger, event, now)
         elif not self._finished_at:
-            self._early_since = self._early_since if self._early else now
+            if not self._early:
+                self._early_since, self._must_ask = now, True
             self._early.append(event)
 
     def _greet(self, hello: Hello) -> None:
@@ -168,7 +180,7 @@ class FramedSession:
     def _receive(self, ledger: Ledger, reading: Reading, now: float) -> None:
         if self._finished_at and not ledger.run.holds(reading):
             return  # The next point's. The rig keeps it until then.
-        self._busy_at = now
+        self._busy_at, self._heard_last = now, ledger
         if ledger.receive(reading, self._after_damage):
             self._troubled = True
             self._acks.append(frame("ACK", reading.run, reading.seq))
@@ -185,9 +197,8 @@ class FramedSession:
                 continue
             try:
                 ledger.commit(readings)
-            except StorageError as error:
-                self._board.problem("storage", Message("recording.not_stored", {"cause": error.message}))
-                self._store_at = time.monotonic() + _RETRY_STORAGE_S
+            except JibanError as error:
+                self._not_stored(error)
                 return
             self._acks += [frame("ACK", reading.run, reading.seq) for reading in readings]
             self._board.problem("storage", None)
@@ -236,9 +247,10 @@ class FramedSession:
             return self._troubled and quiet and since_s > _RESEND_S / 4
         if now < self._store_at:
             return False
-        if self._must_ask or self._early or any(each.run.waiting for each in self._ledgers.values()):
+        is_missing = self._heard_last and self._heard_last.run.waiting
+        if self._must_ask or is_missing:
             return since_s > (_ASK_AFTER_QUIET_S if quiet else _ASK_AT_LATEST_S)
-        if self._hello is None:
+        if self._hello is None or self._early:
             return since_s > _ASK_AT_LATEST_S
         return min(since_s, now - self.heard_at) > _GREET_AGAIN_S
 

@@ -43,10 +43,7 @@ class Ledger:
         """True for a duplicate, which may be acknowledged at once."""
         run = self.run
         if run.holds(reading):
-            follows = bool(run.repeated) and run.repeated[-1].seq == reading.seq - 1
-            if follows or reading.seq == 1 or reading not in run.repeated:
-                run.repeated = [*run.repeated[-MAX_WAITING:], reading] if follows else [reading]
-            return True
+            return self._repeat(reading, after_damage)
         is_taken = reading.seq in run.stored or 0 < run.end_seq < reading.seq
         if is_taken and not is_readable(reading):
             return False
@@ -63,16 +60,31 @@ class Ledger:
             self._doubt.sightings += not after_damage
         return False
 
+    def _repeat(self, reading: Reading, after_damage: bool) -> bool:
+        run = self.run
+        if run.repeated and run.repeated[-1].seq == reading.seq - 1:
+            run.repeated = [*run.repeated[-MAX_WAITING:], reading]
+        elif reading.seq == 1:
+            run.repeated = [reading]
+        elif reading not in run.repeated:
+            # Under a reused token the frame that went astray may be new, and this ACK would cover it.
+            if run.other_point and (after_damage or run.repeats_from_start):
+                return False
+            run.repeated = [reading]
+        return True
+
     def _is_amended(self, reading: Reading) -> bool:
         """Whether the rig has changed the frame that it was resending, and not begun another hole."""
         run = self.run
-        from_start = bool(run.repeated) and run.repeated[0].seq == 1
-        return reading.seq == run.last_seq > 2 and not (run.end_seq or run.other_point or from_start)
+        return reading.seq == run.last_seq > 2 and not (
+            run.end_seq or run.other_point or run.repeats_from_start
+        )
 
     def _begin_again(self, reading: Reading) -> Run:
         old = self.run
         self.run = Run(old.rig, old.token, old.test)
-        self.run.waiting = {each.seq: each for each in old.repeated if each.seq < reading.seq}
+        if old.repeated and old.repeated[-1].seq < reading.seq:
+            self.run.waiting = {each.seq: each for each in old.repeated}
         self._doubt = None
         return self.run
 

@@ -14,13 +14,13 @@ from jiban.drivers.transport import DEFAULT_SETTINGS, Adapter, PortError, Transp
 from jiban.errors import JibanError
 from jiban.model import Message, Test
 
-SILENT_AFTER_S = 4.5
+SILENT_AFTER_S = 4.2
 """More than two heartbeats, so that one may be lost."""
 REOPEN_AFTER_S = 15.0
 _ASLEEP_S = 10.0
 _FIRST_OPEN_S = 1.0
 """Windows denies a port for a moment after another program has closed it."""
-_RETRY_S = (0.02, 0.5)
+_RETRY_S = (0.02, 0.3)
 _STOP_TIMEOUT_S = 8.0
 
 
@@ -48,7 +48,7 @@ class Recorder:
             test = store.sounding(sounding_id).test
         self._target = Target(store, site_id, checked_name(point), test, sounding_id or "")
         self._board = Board(Status(port=port, sounding_id=self._target.unfinished()), on_change)
-        self._stopping = threading.Event()
+        self._stopping = False  # Not an Event, whose lock a signal handler could find taken.
         self._thread: threading.Thread | None = None
         self._session: Session
         if profile is None:
@@ -72,7 +72,7 @@ class Recorder:
 
     def stop(self) -> None:
         """Stop, and wait for a thread from ``start`` to release the port. The sounding stays unfinished."""
-        self._stopping.set()
+        self._stopping = True
         if self._thread and self._thread is not threading.current_thread():
             self._thread.join(_STOP_TIMEOUT_S)
 
@@ -103,7 +103,7 @@ class Recorder:
             return
 
     def _is_over(self) -> bool:
-        return self._stopping.is_set() or self._session.done()
+        return self._stopping or self._session.done()
 
     def _record(self, strict: bool) -> None:
         give_up_at = time.monotonic() + _FIRST_OPEN_S if strict else None
@@ -128,7 +128,7 @@ class Recorder:
             shortest_s, longest_s = _RETRY_S
             was_working = self._session.heard_at != heard_at
             wait_s = shortest_s if was_working else min(max(2 * wait_s, shortest_s), longest_s)
-            self._stopping.wait(wait_s)
+            time.sleep(wait_s)
 
     def _listen(self, transport: Transport) -> None:
         """Returns when the recording is over, or the port seems stuck."""

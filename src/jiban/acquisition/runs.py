@@ -25,6 +25,10 @@ class Run:
     repeated: list[Reading] = field(default_factory=list)
     """The latest unbroken series of duplicates. A rig that reuses its token may have meant them anew."""
 
+    @property
+    def repeats_from_start(self) -> bool:
+        return bool(self.repeated) and self.repeated[0].seq == 1
+
     def holds(self, reading: Reading) -> bool:
         return reading.raw in self.stored.get(reading.seq, ())
 

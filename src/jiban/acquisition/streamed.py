@@ -8,7 +8,7 @@ import time
 from base64 import b64encode
 from collections import deque
 
-from jiban.acquisition.decoding import Decoding, decode_stored, reconcile, store_gathered, stored_run
+from jiban.acquisition.decoding import Decoding, decode_stored, reconcile, rig_end, store_gathered, stored_run
 from jiban.acquisition.payloads import Payload
 from jiban.acquisition.runs import Target
 from jiban.acquisition.status import Board, Session
@@ -16,14 +16,15 @@ from jiban.drivers.gathering import Gathered
 from jiban.drivers.plc import PlcDecoder
 from jiban.drivers.profiles import ModbusFormat, Profile, TextFormat
 from jiban.drivers.transport import SLICE_S, Transport
-from jiban.errors import StorageError
-from jiban.model import Interval, Message
+from jiban.errors import JibanError
+from jiban.model import Message
 
 MAX_HELD_BYTES = 8_000_000
 _ENTRY_BYTES = 16_000
 _ENTRY_COST_BYTES = 200
 _HOLD_LINE_S = 0.5
-_RETRY_STORAGE_S = 0.5
+_RETRY_STORAGE_S = 2.0
+"""Waiting on a locked journal keeps us from the port, so it is not tried often."""
 _SNAPSHOT_EVERY_S = 1.0
 _REPLY_TIMEOUT_S = 0.5
 
@@ -77,7 +78,7 @@ class _Streamed:
             if self._gathered:
                 store = self._target.store
                 self._board.stored += store_gathered(store, self._sounding_id, self._token, self._gathered)
-        except StorageError as error:
+        except JibanError as error:
             key = "recording.memory_full" if self._overflowed else "recording.in_memory"
             self._board.problem("storage", Message(key, {"cause": error.message}))
             self._store_at = time.monotonic() + _RETRY_STORAGE_S
@@ -89,12 +90,12 @@ class _Streamed:
     def _resume(self) -> None:
         store, sounding_id = self._target.store, self._to_resume
         run = stored_run(store, sounding_id) if sounding_id else None
-        if run and run.kind == self._profile.kind:
+        # One that the rig ended and a person opened again cannot take the rig's next hole.
+        if run and run.kind == self._profile.kind and not rig_end(store, sounding_id):
             decoding = Decoding(self._profile, self._test)
             now = decode_stored(store, sounding_id, decoding)
             # A profile that reads none of what another has read is some other rig's.
-            reads_it = decoding.gatherer.reached_mm or any(isinstance(each, Interval) for each in now)
-            if reads_it or not store.sounding(sounding_id).intervals:
+            if decoding.gatherer.reached_mm or not store.sounding(sounding_id).intervals:
                 reconcile(store, sounding_id, run, self._profile, now)
                 decoding.damaged = 0
                 self._decoding, self._sounding_id, self._token = decoding, sounding_id, run.token

@@ -8,14 +8,13 @@ nothing. Ground whose record was missed stays a gap: no count is ever spread ove
 import math
 from dataclasses import dataclass, field
 
-from jiban.drivers.gauges import DepthGauge, Tally
+from jiban.drivers.gauges import REBOUND_MM, DepthGauge, Tally
 from jiban.drivers.lines import Damaged
 from jiban.drivers.profiles import Stream
 from jiban.drivers.records import End, Record, StreamEvent
 from jiban.model import STEP_MM, TARGET_DEPTH_M, Interval, Message, Test
 
 _RATE_MM = 200.0
-_REBOUND_MM = 20.0
 _LONGEST_BLOW_MM = 1000.0
 _DEEPEST_MM = 100_000.0
 _MOST_REMARKS = 20
@@ -103,13 +102,15 @@ class Gatherer:
             if record == self._jump:
                 return
             jump, self._jump = self._jump, None
-            if record.depth_mm >= jump.depth_mm - _REBOUND_MM or not self._is_near(record):
+            if record.depth_mm >= jump.depth_mm - REBOUND_MM or not self._is_near(record):
                 self._take(jump)
             else:
                 self._broken = self._last is not None
                 if self._last:
                     self._out.append(Message("rigwarning.leap", {"depth": jump.depth_mm / 1000}))
         shown_mm = self._last.depth_mm if self._last else 0.0
+        if not self._stream.depth_wrap_mm:
+            shown_mm = max(shown_mm, self.reached_mm)
         is_total = self._stream.depth == "total" and record.top_mm is None
         if is_total and record.depth_mm - shown_mm > self._longest_mm:
             self._jump = record
@@ -132,10 +133,9 @@ class Gatherer:
             skipped = record.counter - last.counter - 1
         broken, self._broken, self._last = self._broken, False, record
         in_doubt = broken if skipped is None else skipped > 0
-        if stream.counts == "interval" and self.reached_mm % self._interval_mm == 0:
-            is_deeper = last is None or record.depth_mm != last.depth_mm
-            if is_deeper:
-                self._tally.restart()
+        has_moved = last is None or record.depth_mm != last.depth_mm
+        if stream.counts == "interval" and has_moved and self.reached_mm % self._interval_mm == 0:
+            self._tally.restart()
         count = self._tally.since(record.count)
         depth_mm = self._gauge.depth_mm(record.depth_mm, count != 0, (skipped or 0) * self._step_mm)
         if stream.depth != "total" and (in_doubt if last else (record.counter or 0) > 1):
@@ -169,15 +169,14 @@ class Gatherer:
         self.reached_mm = depth_mm
 
     def _behind(self, record: Record, depth_mm: float, count: float) -> None:
-        is_in_place = depth_mm >= self.reached_mm - _REBOUND_MM
+        is_in_place = depth_mm >= self.reached_mm - REBOUND_MM
+        if count and not is_in_place:
+            self._out.append(Message("rigwarning.driven_again", {"depth": self.reached_mm / 1000}))
         if self._as_they_come:
             if count:
                 top_mm = depth_mm if is_in_place else max(depth_mm - self._step_mm, 0.0)
                 self._place(record, top_mm, depth_mm, count)
-        elif not is_in_place:
-            if count:
-                self._out.append(Message("rigwarning.driven_again", {"depth": self.reached_mm / 1000}))
-        else:
+        elif is_in_place:
             part = self._part_at(self.reached_mm)
             part.count += 0.0 if self._stream.counts == "rate" else count
             _annotate(part, record)

@@ -2,6 +2,9 @@
 
 from jiban.drivers.profiles import Stream
 
+REBOUND_MM = 20.0
+"""A rod springs back this far at most without having been pulled."""
+
 
 class DepthGauge:
     """The depth of the rod's tip. It falls while the rod is pulled back."""
@@ -29,10 +32,13 @@ class DepthGauge:
 
     def _follow_rod(self, shown_mm: float, last_mm: float, driven: bool) -> None:
         """A new rod begins once the gauge has gone back to zero. Less than that is only a pull."""
-        is_back = shown_mm <= self._near_zero_mm and shown_mm < self._peak_mm / 2
-        if is_back and self._peak_mm > self._near_zero_mm:
-            # A gauge that is zeroed jumps; one on the head is seen on its way up, and is not yet driving.
-            if driven or (last_mm == self._peak_mm) or shown_mm <= 0:
+        # A gauge that is zeroed jumps; one on the head is seen on its way up, and is not yet driving.
+        jumped = last_mm >= self._peak_mm - REBOUND_MM
+        if shown_mm < self._peak_mm / 2 and self._peak_mm > self._near_zero_mm:
+            if shown_mm > self._near_zero_mm:
+                if jumped and driven:  # The rod's first records were missed.
+                    self._next_rod()
+            elif jumped or shown_mm <= 0 or (driven and not self._returning):
                 self._next_rod()
             else:
                 self._returning = True

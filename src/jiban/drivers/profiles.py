@@ -4,6 +4,7 @@ A profile is checked whole before anything is recorded. Unknown keys are refused
 change depths or counts in silence.
 """
 
+import codecs
 import re
 import struct
 import tomllib
@@ -29,6 +30,9 @@ UNITS: Mapping[str, Mapping[str, float]] = {
 """Factors to mm, kN and N·m."""
 REGISTER_TYPES = {"u16": ">H", "i16": ">h", "u32": ">I", "i32": ">i", "f32": ">f"}
 _ALIASES = {"blows": "count", "half_turns": "count", "": SKIPPED}
+_ENCODINGS = {name: name for name in ("ascii", "utf-8", "cp932", "euc_jp", "iso8859-1")} | {
+    "shift_jis": "cp932"
+}
 _MAX_BYTES = 16_000
 _MAX_REGISTERS = 125
 
@@ -189,12 +193,11 @@ def _stream(table: Table, depth_factor: float) -> Stream:
 
 
 def _text(table: Table) -> TextFormat:
-    encoding = table.text("encoding", "utf-8")
     try:
-        if b"0,\r\n".decode(encoding) != "0,\r\n" or not b"\xff".decode(encoding, "replace"):
-            raise LookupError
+        encoding = _ENCODINGS[codecs.lookup(table.text("encoding", "utf-8")).name]
     except (LookupError, ValueError):
-        table.refuse("encoding", Message("rigprofile.one_of", {"choices": '"ascii", "utf-8", "cp932"'}))
+        choices = '"ascii", "utf-8", "cp932", "euc-jp", "latin-1"'
+        table.refuse("encoding", Message("rigprofile.one_of", {"choices": choices}))
     pattern = table.pattern("pattern")
     key = "pattern" if pattern else "fields"
     named = list(pattern.groupindex) if pattern else table.take("fields", REQUIRED)

@@ -7,6 +7,7 @@ from jiban.drivers.lines import Damaged
 from jiban.model import Message
 
 LARGEST = 1e10
+MAX_TEXT_CHARS = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,6 @@ def record_of(
         None if torque is None else round(torque * factors["torque"], 6),
         values.get("counter"),
         None if top is None else round(top * factors["depth"], 3),
-        soil,
-        remark,
+        soil[-MAX_TEXT_CHARS:],
+        remark[:MAX_TEXT_CHARS],
     )

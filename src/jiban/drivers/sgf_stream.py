@@ -7,7 +7,7 @@ operator types the torque as text. Loads outside 0–1 kN are held within it, as
 import re
 
 from jiban.drivers.lines import Damaged, LineSplitter
-from jiban.drivers.records import LARGEST, End, Record, StreamEvent
+from jiban.drivers.records import LARGEST, MAX_TEXT_CHARS, End, Record, StreamEvent
 from jiban.model import Message, Test
 
 METHODS = {"srs": ("8", "108A"), "sws": ("102", "101", "2"), "mrs": ()}
@@ -55,7 +55,8 @@ class SgfDecoder:
         words = [value.strip() for key, _, value in pairs if key == "T"]
         # A torque typed under K leaves its unit under T.
         is_torque = bool(words) and words[0].lower() == "nm"
-        remark = " ".join([*(code for code in codes if is_torque or not code.isdigit()), *words]).strip()
+        remark = " ".join([*(code for code in codes if is_torque or not code.isdigit()), *words])
+        remark = remark.strip()[:MAX_TEXT_CHARS]
         try:
             events = self._weight(values, remark) if self._test == "sws" else self._ram(values, remark)
         except (KeyError, ValueError):

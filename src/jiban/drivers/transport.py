@@ -26,6 +26,7 @@ SLICE_S = 0.05
 _WRITE_TIMEOUT_S = 1.0
 _CLOSE_TIMEOUT_S = 1.0
 _CONNECT_TIMEOUT_S = 2.0
+_KEEPALIVE_S = 2
 _CHUNK_BYTES = 4096
 
 if sys.platform == "win32":
@@ -159,6 +160,10 @@ class _Socket(Transport):
         self._socket.settimeout(_WRITE_TIMEOUT_S)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        # A logger that only talks would otherwise leave a dead connection unnoticed for hours.
+        for option in ("TCP_KEEPIDLE", "TCP_KEEPINTVL"):
+            with suppress(AttributeError, OSError):
+                self._socket.setsockopt(socket.IPPROTO_TCP, getattr(socket, option), _KEEPALIVE_S)
 
     def _read(self, timeout_s: float) -> bytes:
         if not select.select([self._socket], [], [], timeout_s)[0]:

@@ -1,0 +1,103 @@
+"""``jiban record``: record a point without a screen, or decode its stored bytes again."""
+
+import signal
+from pathlib import Path
+
+import click
+
+from jiban.acquisition.recorder import Recorder
+from jiban.acquisition.status import Status
+from jiban.acquisition.store import Store, checked_name
+from jiban.cli.options import db_option
+from jiban.drivers.profiles import Profile, load_profile, shipped_names
+from jiban.errors import InputError, JibanError
+from jiban.i18n import say, t
+from jiban.model import RIG_TESTS, Test
+
+
+@click.command(help=t("record_command.help"))
+@click.option("--port", help=t("record_command.option_port"))
+@click.option("--site", required=True, help=t("record_command.option_site"))
+@click.option("--point", required=True, help=t("record_command.option_point"))
+@db_option
+@click.option(
+    "--profile",
+    metavar="NAME|FILE",
+    help=t("record_command.option_profile", names=", ".join(shipped_names())),
+)
+@click.option(
+    "--test", type=click.Choice(RIG_TESTS, case_sensitive=False), help=t("record_command.option_test")
+)
+@click.option("--redecode", is_flag=True, help=t("record_command.option_redecode"))
+def command(
+    port: str | None, site: str, point: str, db: Path, profile: str | None, test: Test | None, redecode: bool
+) -> None:
+    site, point = checked_name(site), checked_name(point)
+    loaded = None if profile is None else load_profile(profile)
+    if redecode:
+        if loaded is None or port:
+            raise InputError("record_command.redecode_usage")
+        _redecode(db, site, point, loaded, test)
+        return
+    if not port:
+        raise InputError("record_command.no_port")
+    if loaded:
+        loaded.test_for(test)
+    with Store(db) as store:
+        site_id = store.find_site(site, create=True)
+        recorder = Recorder(store, site_id, point, port, test=test, profile=loaded, on_change=_Printer())
+        status = _run(recorder)
+        if not status.finished:
+            if status.problem and status.problem.key == "recording.bytes_lost":
+                raise JibanError(status.problem.key)
+            raise click.Abort
+        _summarise(store, status)
+
+
+def _run(recorder: Recorder) -> Status:
+    """Ctrl+C only asks the recorder to stop, so that it cannot land between a read and its commit."""
+    before = {
+        each: signal.signal(each, lambda *_: recorder.stop()) for each in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        return recorder.run(strict=True)
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, handler)
+
+
+class _Printer:
+    def __init__(self) -> None:
+        self._last = Status()
+
+    def __call__(self, status: Status) -> None:
+        last, self._last = self._last, status
+        if status.link == "stopped":
+            return
+        if status.link == "connected" and last.link != "connected" and not status.finished:
+            click.echo(t("record_command.connected", port=status.port))
+        if status.problem and status.problem != last.problem:
+            click.echo(f"jiban: {say(status.problem)}", err=True)
+        if status.stored != last.stored and status.depth_m is not None and not status.finished:
+            click.echo(t("record_command.progress", depth=status.depth_m, stored=status.stored))
+
+
+def _summarise(store: Store, status: Status) -> None:
+    sounding = store.sounding(status.sounding_id)
+    depth_m = max((each.bottom_m for each in sounding.intervals), default=0.0)
+    facts = {"point": sounding.point, "count": len(sounding.intervals), "depth": depth_m}
+    if status.stored:
+        click.echo(t("record_command.finished", damaged=status.damaged, **facts))
+    else:
+        click.echo(t("record_command.finished_before", **facts))
+    for notice in sounding.notices:
+        click.echo(f"! {say(notice)}")
+
+
+def _redecode(db: Path, site: str, point: str, profile: Profile, test: Test | None) -> None:
+    from jiban.acquisition.decoding import redecode
+
+    with Store(db, create=False) as store:
+        sounding_id, changes = redecode(store, store.find_site(site), point, profile, test)
+        count = len(store.sounding(sounding_id).intervals)
+    click.echo(t("record_command.redecoded", point=point, count=count, changes=changes))

@@ -126,4 +126,4 @@ CASES = {
         Conditions(amax_gal=tuple(range(50, 1050, 50))),
     ),
 }
-NO_HISTORY = {"site_hash": "ab" * 32, "corrections": [], "withdrawn": [], "heads": []}
+NO_HISTORY = {"site_hash": "ab" * 32, "altered": 0, "corrections": [], "withdrawn": [], "heads": []}

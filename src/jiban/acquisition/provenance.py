@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from jiban.acquisition.entries import COLUMNS, Entry
 from jiban.acquisition.store import Store
 from jiban.model import Correction, Site, Sounding
 
@@ -12,6 +13,8 @@ class Provenance(TypedDict):
     """Model objects and built-in types only, so that ``report`` can take it without knowing the journal."""
 
     site_hash: str
+    altered: int
+    """How many entries no longer match their own hashes. ``site_hash`` alone would not show them."""
     corrections: list[tuple[str, Correction]]
     """Each with the name of its point, in the order in which they apply."""
     withdrawn: list[tuple[Sounding, str]]
@@ -32,11 +35,13 @@ def site_with_provenance(store: Store, site_id: str) -> tuple[Site, Provenance]:
 def _read(store: Store, site_id: str) -> tuple[Site, Provenance]:
     site_hash = store.site_hash(site_id)
     site = store.site(site_id)
-    sql = """SELECT DISTINCT device FROM journal
+    sql = f"""SELECT {COLUMNS} FROM journal
         WHERE subject IN (SELECT ?1 UNION SELECT id FROM soundings WHERE site = ?1)"""
-    devices = {device for (device,) in store.journal.query(sql, (site_id,))}
+    entries = list(map(Entry._make, store.journal.query(sql, (site_id,))))
+    devices = {entry.device for entry in entries}
     return site, Provenance(
         site_hash=site_hash,
+        altered=sum(not entry.is_intact() for entry in entries),
         corrections=[
             (sounding.point, each)
             for sounding in site.soundings

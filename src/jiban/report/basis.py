@@ -60,7 +60,7 @@ _STANDINGS = ("stated", "secondhand", "unconfirmed", "ours")
 
 def basis(assessed: SiteAssessment) -> Iterator[Flowable]:
     conditions = assessed.conditions
-    yield from heading(t("basis.title"), 200)
+    yield from heading(t("basis.title"), 400)
     yield facts(_conditions(assessed))
     if conditions.soils:
         yield from subheading(t("basis.own_soils"))

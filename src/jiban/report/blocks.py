@@ -20,7 +20,7 @@ BODY_PT, SMALL_PT = 9.0, 7.5
 INK, ALERT, RULE = HexColor("#17324d"), HexColor("#b3261e"), HexColor("#a8b0b8")
 HEADER_FILL, MARK_FILL = HexColor("#e6ebf0"), HexColor("#fbe3e0")
 _LEADING = 1.45
-_TALLEST_ROW_LINES = 25
+_TALLEST_ROW_LINES = 15
 
 
 def lines_of(text: str, size: float, room_pt: float, most: int | None = None) -> list[str]:

@@ -220,10 +220,10 @@ class _Frame:
 
     def write_beside(self, x: float, y: float, text: str, zone: bool = False) -> None:
         left, bottom, right, top = self._box
-        size, colour = (11.0, GREY) if zone else (TEXT_PT, black)
+        size, colour = (9.0, GREY) if zone else (TEXT_PT, black)
         text = cut(printable(text), size, right - left - 6)
         wide = width_pt(text, size)
-        for rise in ((-12.0,) if zone else (2.5, -9.0, 11.5, -18.0)) if text else ():
+        for rise in ((-11.0,) if zone else (2.5, -9.0, 11.5, -18.0)) if text else ():
             for start in (x + 4, x - 4 - wide):
                 x0, y0, x1, y1 = box = (start - 1, y + rise - 1.5, start + wide + 1, y + rise + size)
                 free = all(x1 < a or c < x0 or y1 < b or d < y0 for a, b, c, d in self._written)

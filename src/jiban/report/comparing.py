@@ -7,18 +7,18 @@ from itertools import groupby
 from reportlab.graphics.shapes import Drawing
 from reportlab.platypus import CondPageBreak, Flowable
 
+from jiban.calc.trials import DEEPEST_M
 from jiban.calc.verdict import Assessment
 from jiban.i18n import printable, t
 from jiban.report import chart as charts
 from jiban.report import plots
-from jiban.report.axes import Axis
 from jiban.report.blocks import WIDTH_PT, Text, small, table
 from jiban.report.chart import Guide, Series, blank, chart, legend, place, steps
 from jiban.report.fonts import cut
 from jiban.report.front import headline_quakes
 from jiban.results.comparison import Comparison, comparison_words
 
-_PANEL_PT = 240.0
+_PANEL_PT = 220.0
 
 Pair = tuple[Assessment, Assessment]
 
@@ -52,12 +52,11 @@ def _plotted(pairs: list[Pair], quake: int) -> list[Pair]:
 def _plot(pairs: list[Pair], quakes: list[int]) -> Drawing:
     points = [aij for aij, _ in pairs]
     depth = plots.depth_axis(points)
-    n = [replace(plots.n_series(point), label=_name(point)) for point in points]
-    fc = [
-        Series(*steps((each.top_m, each.bottom_m, each.fc_pct) for each in p.verdicts[0].slices))
-        for p in points
-    ]
-    ground = [(plots.n_axis(points), n, False), (Axis("Fc (%)", 0, 100), fc, False)]
+    depth = replace(depth, high=min(depth.high or 0.0, DEEPEST_M))
+    n = [replace(plots.n_series(point, DEEPEST_M), label=_name(point)) for point in points]
+    columns = ([each for each in point.verdicts[0].slices if each.top_m < DEEPEST_M] for point in points)
+    fc = [Series(*steps((each.top_m, each.bottom_m, each.fc_pct) for each in column)) for column in columns]
+    ground = [(plots.n_axis(points), n, False), (plots.FC_AXIS, fc, False)]
     safety = [
         [
             (

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import stat
 from collections.abc import Iterable
 from contextlib import suppress
 from io import BytesIO
@@ -134,8 +135,10 @@ def _check_target(target: Path) -> None:
         raise InputError("pdfpage.journal", path=target)
     start = b""
     if target.exists():
-        # Opened for writing, because a rename would pass over a read-only flag.
-        with target.open("r+b") as file:
+        # A rename would pass over a read-only flag.
+        if not target.stat().st_mode & stat.S_IWUSR:
+            raise InputError("pdfpage.locked", path=target)
+        with target.open("rb") as file:
             start = file.read(len(_SQLITE))
     if start == _SQLITE:
         raise InputError("pdfpage.journal", path=target)

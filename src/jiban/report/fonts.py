@@ -24,9 +24,9 @@ _SELECTOR = re.compile("[\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 # Only these are composed: NFC over a whole name would also swap its compatibility ideographs.
 _WITH_MARKS = re.compile(".[\u0300-\u036f\u3099\u309a]+")
 _SAME_MEANING = str.maketrans("≤≥µ", "≦≧μ")
-# A word or number stays whole. Closing marks and small kana stay with what precedes them.
+# A word, or a number with its unit, stays whole. Closing marks and small kana stay with what precedes them.
 _UNBREAKABLE = re.compile(
-    r"[（「『【(\[]*(?:[!-~\xa0-\u052f′–√]+|.)"
+    r"[（「『【(\[]*(?:[\d.～-]+ (?:%|[cm]?m|gal)(?![A-Za-z])[!-~]*|[!-~\xa0-\u052f′–√]+|.)"
     r"[、。，．・：；？！）」』】)ー～ぁぃぅぇぉっゃゅょァィゥェォッャュョ"
     r"\u3099\u309a\ufe00-\ufe0f\U000e0100-\U000e01ef]* *"
 )

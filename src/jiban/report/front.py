@@ -8,13 +8,14 @@ from reportlab.platypus import Flowable, KeepInFrame, Spacer, Table
 
 from jiban.calc.bearing import bearing_capacity
 from jiban.calc.conditions import Conditions
-from jiban.calc.grading import LARGE_EARTHQUAKE_GAL
+from jiban.calc.grading import LARGE_EARTHQUAKE_GAL, RANKS
 from jiban.calc.site import SiteAssessment
 from jiban.calc.verdict import Assessment
 from jiban.i18n import printable, say, t
 from jiban.report import blocks, plots
 from jiban.report.blocks import ALERT, INK, WIDTH_PT, Text, bullets, facts, side_by_side, small, subheading
 from jiban.report.fonts import cut, font
+from jiban.report.record import Provenance, alterations
 from jiban.results import words
 
 _MODERATE_GAL = 200.0
@@ -25,9 +26,9 @@ _ROUTINE = ("warning.weight_assumed", "warning.shared_water", "warning.shared_sa
 _UNSAFE_SIDE = ("warning.soft_clay", "warning.no_torque")
 
 
-def front_page(assessed: SiteAssessment, withdrawn: int) -> Flowable:
+def front_page(assessed: SiteAssessment, provenance: Provenance) -> Flowable:
     """Always one page: long texts are cut here and given in full further on."""
-    return KeepInFrame(0, 0, list(_parts(assessed, withdrawn)), mode="shrink")
+    return KeepInFrame(0, 0, list(_parts(assessed, provenance)), mode="shrink")
 
 
 def headline_quakes(conditions: Conditions) -> list[int]:
@@ -37,7 +38,7 @@ def headline_quakes(conditions: Conditions) -> list[int]:
     return list(dict.fromkeys((gals.index(ranked_for), gals.index(max(gals)))))
 
 
-def _parts(assessed: SiteAssessment, withdrawn: int) -> Iterator[Flowable]:
+def _parts(assessed: SiteAssessment, provenance: Provenance) -> Iterator[Flowable]:
     site, quakes = assessed.site, headline_quakes(assessed.conditions)
     yield Text(t("report.title"), 11, INK, after=0)
     yield Text("\n".join(blocks.lines_of(printable(site.name), 18, WIDTH_PT, most=2)), 18)
@@ -50,12 +51,13 @@ def _parts(assessed: SiteAssessment, withdrawn: int) -> Iterator[Flowable]:
         (t("report.client"), site.client),
         (
             t("report.surveyed"),
-            t("verdict.span", low=dates[0], high=dates[-1]) if dates[1:] else "".join(dates),
+            t("report.dates", first=dates[0], last=dates[-1]) if dates[1:] else "".join(dates),
         ),
         (t("report.points"), counts),
         (t("report.method"), words.method_name(assessed.conditions)),
     )
     yield facts((name, cut(printable(value), 8.5, WIDTH_PT - 100)) for name, value in pairs if value)
+    yield from (Text(say(each), 11, ALERT) for each in alterations(provenance))
     judged = [point for point in assessed.points if point.verdicts]
     for quake in quakes:
         if governing := assessed.governing(quake):
@@ -64,7 +66,9 @@ def _parts(assessed: SiteAssessment, withdrawn: int) -> Iterator[Flowable]:
         yield _card([Text(t("report.no_verdict"), 14, ALERT)], [Text(t("report.no_verdict_why"), 11)], True)
     if assessed.provisional and assessed.points:
         yield from _section(t("report.why_provisional"), _missing(assessed, quakes[0]))
-    yield from _section(t("report.also"), list(_cautions(assessed, withdrawn, len(quakes))))
+    yield from _section(
+        t("report.also"), list(_cautions(assessed, len(provenance["withdrawn"]), len(quakes)))
+    )
     yield from _section(
         t("report.how_to_read"), [t("report.liquefaction"), t("report.ranks"), t("report.limits")]
     )
@@ -103,7 +107,13 @@ def _verdict_card(governing: Assessment, points: list[Assessment], quake: int, p
             (governing, *points), key=lambda point: (point.verdicts[quake].dcy_range_cm or (0, 0))[1]
         )
         dcy = words.dcy_text(deepest.verdicts[quake])
-        right.append(Text(t("report.sinking", dcy=dcy, point=_names([deepest])), after=1))
+        sinks = any(deepest.verdicts[quake].dcy_range_cm or ())
+        line = t("report.sinking", dcy=dcy, point=_names([deepest])) if sinks else t("report.no_sinking")
+        right.append(Text(line, after=1))
+    # The worst point's range may reach ranks that another point has already ruled out for the site.
+    floor = max(points, key=lambda point: RANKS.index(point.verdicts[quake].rank_range[0]))
+    if RANKS.index(at_best := floor.verdicts[quake].rank_range[0]) > RANKS.index(low):
+        right.insert(1, Text(t("report.at_best", point=_names([floor]), rank=at_best), 10, ALERT, after=1))
     figures = t("report.figures", point=_names([governing]), pl=words.pl_text(verdict), h1=verdict.h1_m)
     if not verdict.provisional:
         figures += f" {words.split_rank(verdict)}"

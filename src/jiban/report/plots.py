@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import groupby
-from math import ceil, cos, nan, radians
+from math import ceil, cos, inf, nan, radians
 
 from reportlab.graphics.shapes import Drawing
 from reportlab.lib.colors import HexColor
@@ -25,7 +25,10 @@ from jiban.results.comparison import water_assumed
 __all__ = ["plan", "rank_chart", "sounding_plot", "svg"]
 
 FL_AXIS = Axis("FL", 0, 2)
+# A little wider than Fc can be, so that clean sand does not hide under the frame.
+FC_AXIS = Axis("Fc (%)", -4, 104)
 _MOST_FL_LINES = 4
+_MOST_H1_M = 10.0
 _MOST_N = 60.0
 _SOIL_PT = 62.0
 _METRES_A_DEGREE = 111_195.0
@@ -43,10 +46,10 @@ def n_axis(points: Iterable[Assessment]) -> Axis:
     return Axis(t("figure.n"), 0, min(ceil(highest / 10) * 10, _MOST_N))
 
 
-def n_series(point: Assessment) -> Series:
+def n_series(point: Assessment, to_m: float = inf) -> Series:
     """An SPT is a marker at each test; other soundings are continuous."""
     pairs = zip(point.sounding.intervals, point.n, strict=True)
-    spans = sorted((row.top_m, row.bottom_m, n) for row, n in pairs if n is not None)
+    spans = sorted((row.top_m, row.bottom_m, n) for row, n in pairs if n is not None and row.top_m < to_m)
     if point.sounding.test == "spt":
         return Series([n for *_, n in spans], [(top + bottom) / 2 for top, bottom, _ in spans], kind="both")
     return Series(*steps(spans))
@@ -93,7 +96,7 @@ def sounding_plot(point: Assessment, width: float = 510, height: float = 340) ->
     place(drawing, n_chart, 0, floor)
     place(drawing, _soil_column(slices, bottom_m, height - floor), first, floor)
     for index, (axis, series, limit, shaded) in enumerate(
-        ((Axis("Fc (%)", 0, 100), fc, 35, []), (FL_AXIS, fl, 1, [(0.0, 0.0, 1.0, bottom_m)]))
+        ((FC_AXIS, fc, 35, []), (FL_AXIS, fl, 1, [(0.0, 0.0, 1.0, bottom_m)]))
     ):
         guides = [*bare, Guide(x=limit)]
         part = chart(
@@ -139,8 +142,11 @@ def _soil_column(slices: Sequence[Slice], bottom_m: float, height: float) -> Dra
 def rank_chart(assessed: SiteAssessment, quake: int = 0, width: float = 250, height: float = 200) -> Drawing:
     """The H1–PL chart for one earthquake. A provisional point is hollow, with a bar for its range of PL."""
     points = [point for point in assessed.points if point.verdicts]
-    points.sort(key=lambda point: point is not assessed.governing(quake))
+    worst = assessed.governing(quake)
+    # Labels are placed in this order while there is room.
+    points.sort(key=lambda point: point is not worst)
     verdicts = [point.verdicts[quake] for point in points]
+    verdicts = [replace(verdict, h1_m=min(verdict.h1_m, _MOST_H1_M)) for verdict in verdicts]
     widest = max([20.0, *(verdict.pl_range[1] * 1.1 for verdict in verdicts)])
     most_pl = ceil(widest / 10) * 10
     thin, thick, limit = grading.THIN_CRUST_M, grading.THICK_CRUST_M, grading.PL_LIMIT
@@ -162,7 +168,7 @@ def rank_chart(assessed: SiteAssessment, quake: int = 0, width: float = 250, hei
                 Series([each.pl for each in group], [each.h1_m for each in group], name, "markers", style)
             )
     zones = [
-        (most_pl, 10, "A"),
+        (most_pl, _MOST_H1_M + 1, "A"),
         (0, thick, "B1"),
         (most_pl, thick, "B2"),
         (0, thin, "B3"),
@@ -178,7 +184,7 @@ def rank_chart(assessed: SiteAssessment, quake: int = 0, width: float = 250, hei
         (0, 0, most_pl, thick) if amax_gal >= grading.LARGE_EARTHQUAKE_GAL else (limit, 0, most_pl, thin)
     )
     x_axis = Axis(t("figure.pl", amax=amax_gal), 0, most_pl)
-    y_axis = Axis(t("figure.h1"), 0, 10)
+    y_axis = Axis(t("figure.h1"), 0, _MOST_H1_M + 1)
     return chart(x_axis, y_axis, series, width, height, notes=notes, shaded=[damaging])
 
 

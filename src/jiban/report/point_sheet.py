@@ -26,9 +26,11 @@ from jiban.report.fonts import cut
 from jiban.report.overview import verdict_cells, verdict_header
 from jiban.report.working import further_methods, working
 from jiban.results import words
+from jiban.results.comparison import water_assumed
 
 _WHOLE_PAGE_PT = 700.0
 _PLOT_PT = 300.0
+_NUMBERS_PT = 80.0
 _CORRECTED = "※"
 
 
@@ -92,12 +94,15 @@ def water_text(water: WaterReading | None) -> str:
 def _particulars(point: Assessment) -> Flowable:
     sounding, at = point.sounding, point.sounding.position
     elevation = "-" if sounding.elevation_m is None else f"{metres(sounding.elevation_m)} m"
+    water = water_text(sounding.water)
+    if sounding.water and not sounding.water.dry and any(map(water_assumed, point.verdicts)):
+        water = t("pointsheet.water_unused", level=water)
     values = {
         "test": words.test_name(sounding.test),
         "date": sounding.date or "-",
         "reached": f"{point.depth_m:.2f} m",
         "end": "-" if sounding.source and not sounding.end_reason else words.end_name(sounding.end_reason),
-        "water": water_text(sounding.water),
+        "water": water,
         "elevation": elevation,
         "position": f"{number(at.lat_deg, 6)}, {number(at.lon_deg, 6)}" if at else "-",
         "source": sounding.source or "-",
@@ -176,4 +181,7 @@ def _readings(point: Assessment, marks: list[str]) -> Flowable:
             columns[t(f"pointsheet.{name}")] = texts
             align += "l"
     unused = [index for index, n in enumerate(point.n) if n is None]
-    return table(list(columns), zip(*columns.values(), strict=True), align, size=7, marked=unused)
+    width = WIDTH_PT if "l" in align else min(WIDTH_PT, _NUMBERS_PT * len(columns))
+    return table(
+        list(columns), zip(*columns.values(), strict=True), align, size=7, width=width, marked=unused
+    )

@@ -7,9 +7,9 @@ from typing import TypedDict
 
 from reportlab.platypus import Flowable
 
-from jiban.i18n import t
-from jiban.model import Correction, Interval, Item, Layer, Position, Sample, Sounding, WaterReading
-from jiban.report.blocks import Text, as_read, facts, heading, metres, small, subheading, table
+from jiban.i18n import say, t
+from jiban.model import Correction, Interval, Item, Layer, Message, Position, Sample, Sounding, WaterReading
+from jiban.report.blocks import ALERT, Text, as_read, facts, heading, metres, small, subheading, table
 from jiban.report.point_sheet import water_text
 
 _PLACE_FIELDS = ("top_m", "bottom_m", "depth_m", "ref")
@@ -19,9 +19,14 @@ class Provenance(TypedDict):
     """What ``acquisition.provenance`` gathers. This package may not import it; mypy holds the two alike."""
 
     site_hash: str
+    altered: int
     corrections: list[tuple[str, Correction]]
     withdrawn: list[tuple[Sounding, str]]
     heads: list[tuple[str, int, str, int | None]]
+
+
+def alterations(provenance: Provenance) -> tuple[Message, ...]:
+    return (Message("trail.altered", {"count": provenance["altered"]}),) if provenance["altered"] else ()
 
 
 def record(provenance: Provenance) -> Iterator[Flowable]:
@@ -50,6 +55,7 @@ def record(provenance: Provenance) -> Iterator[Flowable]:
         )
         yield table(titles, left_out, "lccrl")
     yield from subheading(t("trail.hashes"), 100)
+    yield from (Text(say(each), colour=ALERT) for each in alterations(provenance))
     hashes = [(t("trail.site_hash"), provenance["site_hash"])]
     for device, seq, hash_, forked_at in provenance["heads"]:
         fork = "" if forked_at is None else "\n" + t("trail.fork", seq=forked_at)

@@ -1,6 +1,6 @@
 """The client's report: a homeowner reads page one, and an engineer can check the rest by hand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from math import ceil
 
@@ -9,15 +9,15 @@ from reportlab.platypus import Flowable, PageBreak
 from jiban import __version__
 from jiban.calc.site import SiteAssessment
 from jiban.errors import InputError
-from jiban.i18n import t
+from jiban.i18n import say, t
 from jiban.report.basis import basis
-from jiban.report.blocks import heading
+from jiban.report.blocks import ALERT, Text, heading
 from jiban.report.comparing import comparison_section
 from jiban.report.document import Pdf, build_pdf
 from jiban.report.front import front_page
 from jiban.report.overview import overview
 from jiban.report.point_sheet import point_sheet
-from jiban.report.record import Provenance, record
+from jiban.report.record import Provenance, alterations, record
 from jiban.report.working import QUAKES_A_TABLE
 from jiban.results.comparison import Comparison, compare
 
@@ -34,23 +34,25 @@ def site_pdf(assessed: SiteAssessment, provenance: Provenance) -> Pdf:
 
 def comparison_pdf(comparison: Comparison, provenance: Provenance) -> Pdf:
     _check_size(comparison.aij)
-    story = [*heading(t("compare.title")), *comparison_section(comparison)]
+    altered = [Text(say(each), colour=ALERT) for each in alterations(provenance)]
+    story = [*heading(t("compare.title")), *altered, *comparison_section(comparison)]
     title = t("compare.running_title", name=comparison.aij.site.name)
-    return _build(iter(story), title, comparison.provisional, provenance)
+    return _build(story, title, comparison.provisional, provenance)
 
 
-def _build(story: Iterator[Flowable], title: str, provisional: bool, provenance: Provenance) -> Pdf:
+def _build(story: Iterable[Flowable], title: str, provisional: bool, provenance: Provenance) -> Pdf:
     short_hash = provenance["site_hash"][:16]
     footer = t("report.footer", date=date.today().isoformat(), version=__version__, hash=short_hash)
-    return build_pdf(story, title, mark=t("report.provisional") if provisional else "", footer=footer)
+    pdf = build_pdf(story, title, mark=t("report.provisional") if provisional else "", footer=footer)
+    return Pdf(pdf.data, (*alterations(provenance), *pdf.warnings))
 
 
 def _story(assessed: SiteAssessment, provenance: Provenance) -> Iterator[Flowable]:
-    yield front_page(assessed, len(provenance["withdrawn"]))
+    yield front_page(assessed, provenance)
     yield PageBreak()
     yield from overview(assessed)
     if any(point.verdicts for point in assessed.points):
-        yield from heading(t("compare.title"), 200)
+        yield from heading(t("compare.title"), 620)
         yield from comparison_section(compare(assessed))
         yield from basis(assessed)
     corrected = {correction.after.ref for _, correction in provenance["corrections"] if correction.after}

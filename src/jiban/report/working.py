@@ -38,7 +38,9 @@ def working(point: Assessment, name: str) -> Iterator[Flowable]:
             yield small(t("working.estimate"))
         yield _slice_table(group, conditions.is_aij)
         if not index:
-            yield small(t("working.key"))
+            yield small(
+                f"{t('working.key')} {t('working.key_aij' if conditions.is_aij else 'working.key_jra')}"
+            )
             yield from _worked_row(first, conditions)
 
 

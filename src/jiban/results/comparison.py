@@ -89,7 +89,7 @@ def comparison_words(comparison: Comparison) -> Worded:
         for both in zip(aij.verdicts, jra.verdicts, strict=True):
             row = [
                 *lead,
-                "?" if water_assumed(both[0]) else f"{both[0].water_m:.2f}",
+                _water(aij),
                 f"{both[0].amax_gal:g}",
             ]
             for verdict in both:
@@ -102,6 +102,11 @@ def comparison_words(comparison: Comparison) -> Worded:
     aij_name, jra_name = (words.method_name(each.conditions) for each in comparison)
     notes = [t("compare.methods", aij=aij_name, jra=jra_name), *[t("compare.note_10m")] * deep]
     return Worded(header, rows, notes + [t("compare.note_provisional")] * comparison.provisional)
+
+
+def _water(point: Assessment) -> str:
+    verdict, reading = point.verdicts[0], point.sounding.water
+    return "?" if water_assumed(verdict) or not reading else f"{'>' * reading.dry}{verdict.water_m:.2f}"
 
 
 def water_assumed(verdict: Verdict) -> bool:

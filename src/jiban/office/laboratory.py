@@ -9,7 +9,7 @@ from jiban.i18n import t
 from jiban.model import Sample, Site, Sounding
 from jiban.text import half_width, parse_depth_m, parse_number
 
-NEW_ROWS = 5
+NEW_ROWS = 10
 _SAME_DEPTH_M = 0.005
 _LONGEST_REASON = 500
 

@@ -151,7 +151,6 @@ def laboratory_form(
         "laboratory",
         status_code,
         site=stored,
-        assessed=assess_site(stored),
         form=form or {},
         problem=str(error or ""),
         wrong=getattr(error, "field", ""),

@@ -42,6 +42,16 @@ def test_a_settled_point_limits_an_unsettled_sites_range():
     assert "Point Known already shows that the site is C at best" in flat(printed(BARE, urayasu("Known"))[0])
 
 
+def test_a_short_hole_rules_nothing_out():
+    assert "at best" not in printed(BARE, uniform("Short", 30, 2))[0]
+
+
+def test_page_one_warns_of_what_could_flatter_the_verdict():
+    rows = tuple(Interval(at / 5, at / 5 + 0.2, blows=30) for at in range(50))
+    first = flat(printed(Sounding("P", "srs", rows, water=WaterReading(1)), fc_pct=0)[0])
+    assert "P: No torque was read" in first and "0 %, was given for all depths" in first
+
+
 def test_advice_follows_the_point_that_sinks_most():
     # Rank A, under 6 m of dry ground, but 4 m of N 1 sand at a strain of 8 % sinks 32 cm.
     deep = replace(uniform("Deep", 1), water=WaterReading(6.0))

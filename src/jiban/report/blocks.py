@@ -177,7 +177,7 @@ def side_by_side(*parts: Flowable | list[Flowable] | str) -> Table:
     """Equal columns, which stay on one page."""
     style: list[Any] = [("FONT", (0, 0), (-1, -1), font()), ("VALIGN", (0, 0), (-1, -1), "TOP")]
     style += ((f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM"))
-    return Table([parts], WIDTH_PT / len(parts), style=style, spaceAfter=4)
+    return Table([parts], WIDTH_PT / len(parts), style=style, hAlign="LEFT", spaceAfter=4)
 
 
 def _widths(

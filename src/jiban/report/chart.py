@@ -129,6 +129,8 @@ def chart(
         for drawn, run in groupby(line, lambda point: x_axis.takes(point[0]) and y_axis.takes(point[1])):
             for shape in _shapes([frame.at(*point) for point in run], each, index) if drawn else ():
                 frame.drawing.add(shape)
+        if notes and each.kind == "markers":
+            frame.keep_clear(frame.at(x, y) for x, y in line if x_axis.takes(x) and y_axis.takes(y))
     for note in notes:
         frame.write_beside(*frame.at(note.x, note.y), note.text, note.zone)
     place(frame.drawing, key, left, 0)
@@ -181,6 +183,12 @@ class _Frame:
     def __init__(self, drawing: Drawing, x: Scale, y: Scale, box: Box) -> None:
         self.drawing, self._x, self._y, self._box = drawing, x, y, box
         self._written: list[Box] = []
+        self._markers: list[Box] = []
+
+    def keep_clear(self, markers: Iterable[tuple[float, float]]) -> None:
+        self._markers += (
+            (x - _MARKER_PT, y - _MARKER_PT, x + _MARKER_PT, y + _MARKER_PT) for x, y in markers
+        )
 
     def at(self, x: float, y: float) -> tuple[float, float]:
         left, bottom, right, top = self._box
@@ -223,10 +231,11 @@ class _Frame:
         size, colour = (9.0, GREY) if zone else (TEXT_PT, black)
         text = cut(printable(text), size, right - left - 6)
         wide = width_pt(text, size)
-        for rise in ((-11.0,) if zone else (2.5, -9.0, 11.5, -18.0)) if text else ():
+        taken = self._written if zone else self._written + self._markers
+        for rise in ((-11.0,) if zone else (2.5, -9.0, 5.0, -11.0, 11.5, -18.0)) if text else ():
             for start in (x + 4, x - 4 - wide):
                 x0, y0, x1, y1 = box = (start - 1, y + rise - 1.5, start + wide + 1, y + rise + size)
-                free = all(x1 < a or c < x0 or y1 < b or d < y0 for a, b, c, d in self._written)
+                free = all(x1 < a or c < x0 or y1 < b or d < y0 for a, b, c, d in taken)
                 if free and left <= x0 and x1 <= right and bottom <= y0 and y1 <= top:
                     self._written.append(box)
                     self.drawing.add(label(start, y + rise, text, "start", size, colour))

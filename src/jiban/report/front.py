@@ -24,6 +24,7 @@ _CHART_PT = 172.0
 _MOST_LISTED = 3
 _ROUTINE = ("warning.weight_assumed", "warning.shared_water", "warning.shared_samples", "warning.no_readings")
 _UNSAFE_SIDE = ("warning.soft_clay", "warning.no_torque")
+"""These can make a settled verdict look better than the ground is, so page one gives them in full."""
 
 
 def front_page(assessed: SiteAssessment, provenance: Provenance) -> Flowable:
@@ -110,9 +111,10 @@ def _verdict_card(governing: Assessment, points: list[Assessment], quake: int, p
         sinks = any(deepest.verdicts[quake].dcy_range_cm or ())
         line = t("report.sinking", dcy=dcy, point=_names([deepest])) if sinks else t("report.no_sinking")
         right.append(Text(line, after=1))
-    # The worst point's range may reach ranks that another point has already ruled out for the site.
-    floor = max(points, key=lambda point: RANKS.index(point.verdicts[quake].rank_range[0]))
-    if RANKS.index(at_best := floor.verdicts[quake].rank_range[0]) > RANKS.index(low):
+    # The worst point's range may reach ranks that a settled point has already ruled out for the site.
+    settled = [point for point in points if not point.verdicts[quake].provisional]
+    floor = max(settled, key=lambda point: RANKS.index(point.verdicts[quake].rank), default=None)
+    if floor and RANKS.index(at_best := floor.verdicts[quake].rank) > RANKS.index(low):
         right.insert(1, Text(t("report.at_best", point=_names([floor]), rank=at_best), 10, ALERT, after=1))
     figures = t("report.figures", point=_names([governing]), pl=words.pl_text(verdict), h1=verdict.h1_m)
     if not verdict.provisional:
@@ -128,13 +130,14 @@ def _card(left: Sequence[Flowable], right: Sequence[Flowable], alarming: bool) -
         ("BACKGROUND", (0, 0), (0, 0), blocks.MARK_FILL if alarming else blocks.HEADER_FILL),
     ]
     widths = (_RANK_CELL_PT, WIDTH_PT - _RANK_CELL_PT)
-    return Table([[list(left), list(right)]], widths, style=style, spaceBefore=5, spaceAfter=2)
+    return Table([[list(left), list(right)]], widths, style=style, hAlign="LEFT", spaceBefore=5, spaceAfter=2)
 
 
 def _missing(assessed: SiteAssessment, quake: int) -> list[str]:
-    """Points that lack the same things share a line."""
+    """Points that lack the same things share a line. The worst comes first."""
     alike: dict[str, list[Assessment]] = {}
-    for point in assessed.points:
+    worst = assessed.governing(quake)
+    for point in sorted(assessed.points, key=lambda point: point is not worst):
         lines = words.missing(point.verdicts[quake]) if point.verdicts else [t("warning.no_readings")]
         if lines:
             alike.setdefault(" ".join(lines), []).append(point)
@@ -144,15 +147,19 @@ def _missing(assessed: SiteAssessment, quake: int) -> list[str]:
 def _cautions(assessed: SiteAssessment, withdrawn: int, quakes_shown: int) -> Iterator[str]:
     conditions = assessed.conditions
     warned: dict[str, list[Assessment]] = {}
-    found = [
-        (each, point) for point in assessed.points for each in point.warnings if each.key not in _ROUTINE
-    ]
-    for warning, point in sorted(found, key=lambda pair: pair[0].key not in _UNSAFE_SIDE):
-        warned.setdefault(say(warning), []).append(point)
+    noted = 0
+    for point in assessed.points:
+        for warning in point.warnings:
+            if warning.key in _UNSAFE_SIDE:
+                warned.setdefault(say(warning), []).append(point)
+            elif warning.key not in _ROUTINE:
+                noted += 1
     bearings = ((point, bearing_capacity(point.converted, conditions.footing_m)) for point in assessed.points)
     if sinking := [point for point, bearing in bearings if bearing and bearing.settlement_check]:
         yield t("report.self_sinking", points=_names(sinking))
     yield from _listed(warned)
+    if noted:
+        yield t("report.noted", count=noted)
     if conditions.fc_pct is not None:
         yield t("report.fc_given", fc=conditions.fc_pct)
     if signs := list(assessed.site.checklist.values()).count("yes"):

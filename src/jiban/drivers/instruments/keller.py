@@ -15,16 +15,16 @@ from jiban.drivers.transport import PortSettings
 
 SETTINGS = (PortSettings(9600), PortSettings(115200))
 PRESSURE_BAR, TEMPERATURE_C = 2, 8
-_DEVICE = 1
+DEVICE = 1
 
 
 def request(register: int) -> bytes:
-    return request_frame(_DEVICE, register, 2)
+    return request_frame(DEVICE, register, 2)
 
 
 class KellerDecoder:
     def __init__(self) -> None:
-        self._replies = ReplyDecoder(_DEVICE, 2)
+        self._replies = ReplyDecoder(DEVICE, 2)
 
     def feed(self, data: bytes) -> list[float | Unusable]:
         return [_decode(reply) for reply in self._replies.feed(data)]
@@ -37,12 +37,15 @@ def _decode(reply: Registers | Refusal) -> float | Unusable:
     return value if math.isfinite(value) else Unusable("dead" if math.isnan(value) else "range")
 
 
-def is_transmitter(pressure_bar: float | Unusable | None, temperature_c: float | Unusable | None) -> bool:
-    """Whether these can be a transmitter's. A PLC's whole numbers, read as floats, are next to nothing."""
-    if isinstance(temperature_c, float):
-        return 1e-3 < abs(temperature_c) < 80 and pressure_bar not in (None, Unusable("refused"))
-    # Models without a thermometer.
-    return temperature_c == Unusable("dead") and isinstance(pressure_bar, float)
+def is_transmitter(link: Link) -> bool:
+    """Whether the registers can be a transmitter's. A PLC's whole numbers, as floats, are next to nothing."""
+    pressure = link.reply(request(PRESSURE_BAR), KellerDecoder())
+    temperature = link.reply(request(TEMPERATURE_C), KellerDecoder())
+    is_pressure = isinstance(pressure, float) and 1e-9 < abs(pressure) < 1000
+    is_temperature = isinstance(temperature, float) and 1e-3 < abs(temperature) < 80
+    if is_pressure:
+        return is_temperature or temperature == Unusable("dead")  # Some models have no thermometer.
+    return is_temperature and pressure in (Unusable("dead"), Unusable("range"))
 
 
 class KellerSensor:

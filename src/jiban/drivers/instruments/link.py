@@ -26,8 +26,9 @@ class Decoder(Protocol[Event]):
 
 
 class Link:
-    def __init__(self, transport: Transport, cancel: threading.Event | None = None) -> None:
+    def __init__(self, transport: Transport, reply_s: float, cancel: threading.Event | None = None) -> None:
         self._transport = transport
+        self._reply_s = reply_s
         self._cancel = cancel or threading.Event()
         self.heard = False
         """Whether anything but an echo came since the last request."""
@@ -49,7 +50,7 @@ class Link:
 
     def reply(self, request: bytes, decoder: Decoder[Event]) -> Event | None:
         """The first event that is not damage."""
-        events = self.ask(request, decoder, REPLY_S)
+        events = self.ask(request, decoder, self._reply_s)
         return next((event for event in events if not isinstance(event, Damaged)), None)
 
     def pause(self, seconds: float) -> None:
@@ -75,7 +76,7 @@ def connect(
     heard = False
     for index, settings in enumerate(candidates[:1] if "socket://" in port.lower() else candidates):
         with open_port(port, settings) as transport:
-            link = Link(transport, cancel)
+            link = Link(transport, REPLY_S, cancel)
             for _ in range(1 if index else FIRST_TRIES):
                 if (answer := greet(link)) is not None:
                     yield link, answer

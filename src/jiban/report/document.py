@@ -5,6 +5,7 @@ import secrets
 import stat
 from collections.abc import Iterable
 from contextlib import suppress
+from importlib.metadata import version
 from io import BytesIO
 from pathlib import Path
 from threading import Lock
@@ -15,7 +16,6 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
-from jiban import __version__
 from jiban.errors import InputError
 from jiban.i18n import language, printable, say
 from jiban.model import Message
@@ -48,7 +48,7 @@ def build_pdf(story: Iterable[Flowable], title: str, *, mark: str = "", footer: 
 
     body = Frame(MARGIN_PT, _BOTTOM_PT, WIDTH_PT, A4[1] - _TOP_PT - _BOTTOM_PT, 0, 0, 0, 0)
     page = PageTemplate(frames=[body], onPage=lambda canvas, _: _decorate(canvas, title, mark, footer))
-    settings: dict[str, Any] = {"author": "", "subject": mark, "creator": f"jiban {__version__}"}
+    settings: dict[str, Any] = {"author": "", "subject": mark, "creator": f"jiban {version('jiban')}"}
     with _building:
         BaseDocTemplate(
             output,

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from importlib.metadata import version
 from math import ceil
 
 from reportlab.platypus import Flowable, PageBreak
 
-from jiban import __version__
 from jiban.calc.site import SiteAssessment
 from jiban.errors import InputError
 from jiban.i18n import say, t
@@ -42,7 +42,7 @@ def comparison_pdf(comparison: Comparison, provenance: Provenance) -> Pdf:
 
 def _build(story: Iterable[Flowable], title: str, provisional: bool, provenance: Provenance) -> Pdf:
     short_hash = provenance["site_hash"][:16]
-    footer = t("report.footer", date=date.today().isoformat(), version=__version__, hash=short_hash)
+    footer = t("report.footer", date=date.today().isoformat(), version=version("jiban"), hash=short_hash)
     pdf = build_pdf(story, title, mark=t("report.provisional") if provisional else "", footer=footer)
     return Pdf(pdf.data, (*alterations(provenance), *pdf.warnings))
 

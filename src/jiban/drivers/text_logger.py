@@ -51,7 +51,7 @@ class TextDecoder:
 
     def _event(self, line: bytes) -> StreamEvent | None:
         layout = self._format
-        whole = line.strip(_FRAMING).removeprefix(b"\xef\xbb\xbf")
+        whole = line.removeprefix(b"\xef\xbb\xbf").strip(_FRAMING)
         body = whole if layout.checksum == "none" else _checked(whole, layout.checksum)
         # Headings and end marks often carry no checksum.
         text = (whole if body is None else body).decode(layout.encoding, "replace")

@@ -1,0 +1,118 @@
+import os
+import threading
+
+import pytest
+import serial
+
+from jiban.drivers import transport
+from jiban.drivers.modbus import ModbusError, Refusal, Registers, ReplyDecoder, read_registers, request_frame
+from jiban.drivers.transport import Adapter, PortError, PortInfo, PortSettings, open_port
+from jiban.hw_sim.port import open_device_port
+from tests.acquisition.peer import Peer
+from tests.support import free_port, wait_for
+
+# From the manual of the Keller Series 30.
+REQUEST = bytes.fromhex("01 03 00 02 00 02 65 CB")
+REPLY = bytes.fromhex("01 03 04 3F 75 F0 7B E3 DE")
+
+
+def refused(name):
+    with pytest.raises(PortError) as caught:
+        open_port(str(name))
+    assert str(name) in str(caught.value)
+    return caught.value.message.key
+
+
+def test_each_reason_for_not_opening_is_named(tmp_path):
+    assert refused(tmp_path / "none") == "line.missing"
+    assert refused(f"socket://127.0.0.1:{free_port()}") == "line.no_server"
+    assert {refused(url) for url in ("socket://127.0.0.1", "socket://127.0.0.1:x", "no://x")} == {
+        "line.bad_url"
+    }
+    with Peer() as peer, open_port(peer.port):
+        assert refused(peer.port) == "line.busy"
+        (tmp_path / "file").touch()
+        assert refused(tmp_path / "file") == "line.unusable"
+
+
+@pytest.mark.parametrize(
+    ("error", "key"),
+    [
+        (serial.SerialException(13, "could not open port"), "line.forbidden"),
+        # As pyserial words them on Windows.
+        (
+            serial.SerialException("could not open port 'COM3': PermissionError(13, 'x', None, 5)"),
+            "line.busy",
+        ),
+        (serial.SerialException("could not open port 'COM3': FileNotFoundError(2, 'x')"), "line.missing"),
+    ],
+)
+def test_refusals_that_cannot_be_staged_everywhere(monkeypatch, error, key):
+    def fail(_):
+        raise error
+
+    monkeypatch.setattr(serial.Serial, "open", fail)
+    assert refused("COM3") == key
+
+
+@pytest.mark.parametrize("tcp", [False, True])
+def test_a_hang_up_is_an_error_and_the_name_opens_again(tcp):
+    with open_device_port(tcp) as device:
+        for _ in range(2):
+            with open_port(device.name, PortSettings(2400, 7, "E")) as port:
+                port.write(b"?")
+                assert wait_for(lambda: device.read(0.1)) == b"?"
+                device.write(b"!")
+                assert (port.read(30), port.read(0)) == (b"!", b"")
+                device.hang_up()
+                with pytest.raises(PortError, match="was lost"):
+                    port.read(30)
+
+
+def test_a_close_that_hangs_does_not_hold_the_program(monkeypatch):
+    port, released, closed = open_port("loop://"), threading.Event(), threading.Event()
+    monkeypatch.setattr(port, "_close", lambda: released.wait(60) and closed.set())
+    port.close()
+    assert not closed.is_set()
+    released.set()
+
+
+@pytest.mark.parametrize("serial_number", ["A1", ""])
+def test_an_adapter_is_followed_to_its_new_name_and_never_mistaken_for_another(monkeypatch, serial_number):
+    with Peer() as old, Peer() as new, Peer() as balance:
+        other = PortInfo(balance.port, "", "0403:6001", serial_number and "B2", "1-3")
+        present = [PortInfo(old.port, "", "0403:6001", serial_number, "1-1"), other]
+        monkeypatch.setattr(transport, "list_ports", lambda: present)
+        adapter = Adapter(old.port, PortSettings())
+        adapter.open().close()
+        present[:] = [other]
+        with pytest.raises(PortError, match="no port"):
+            adapter.open()
+        present.append(PortInfo(new.port, "", "0403:6001", serial_number, "1-2"))
+        with adapter.open() as port:
+            assert port.name == new.port
+
+
+@pytest.mark.parametrize("before", [b"", REQUEST, b"\x01\x03\x04\x00\x01\x83", REPLY[:-1] + b"\0"])
+def test_a_modbus_reply_is_found_after_an_echo_or_garbage(before):
+    assert request_frame(1, 2, 2) == REQUEST
+    decoder = ReplyDecoder(1, 2)
+    one_by_one = [event for byte in before + REPLY for event in decoder.feed(bytes([byte]))]
+    assert ReplyDecoder(1, 2).feed(before + REPLY) == one_by_one == [Registers(REPLY[3:7])]
+
+
+def test_a_modbus_exception_is_a_refusal():
+    assert ReplyDecoder(1, 2).feed(bytes.fromhex("01 83 02 C0 F1")) == [Refusal(2)]
+
+
+def test_an_echo_alone_is_silence():
+    with open_port("loop://") as port, pytest.raises(ModbusError, match="does not answer"):
+        read_registers(port, 1, 2, 2, timeout_s=0.1)
+
+
+def test_registers_are_read_through_an_adapter_that_echoes():
+    with Peer() as peer, open_port(peer.port) as port:
+        device = threading.Thread(target=lambda: peer.write(os.read(peer.master, 8) + REPLY))
+        device.start()
+        assert read_registers(port, 1, 2, 2, timeout_s=30) == REPLY[3:7]
+        device.join()

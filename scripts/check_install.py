@@ -150,7 +150,7 @@ def main() -> None:
         print("From a folder of wheels: the demo, a report and the office work.", flush=True)
 
         programs = fresh(scratch / "git")
-        url = f"jiban[office,analysis] @ git+{ROOT.as_uri()}"
+        url = f"jiban[office,analysis] @ git+{ROOT.as_uri().replace('///', '//localhost/')}"
         call(programs / "python", "-m", "pip", "install", *PINNED, url, cwd=scratch)
         use_on_the_laptop(programs)
         use_at_the_office(programs)

@@ -129,3 +129,8 @@ def test_names_stay_text_in_sql(store):
 def test_unusable_names_are_refused(store, name):
     with pytest.raises(InputError, match="name"):
         store.create_site(name)
+
+
+def test_the_kanji_of_a_name_stay_as_typed(store):
+    name = "\ufa19田様邸"
+    assert store.site(store.create_site(name)).name == name

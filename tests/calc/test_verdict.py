@@ -198,3 +198,8 @@ def test_overlaps_count_once_at_the_lower_n_in_any_order():
 def test_conditions_are_checked(wrong):
     with pytest.raises(ValueError, match=r"must be|give a"):
         Conditions(**wrong)
+
+
+def test_an_spt_at_the_very_surface_gives_a_finite_pl():
+    ground = Sounding("B", "spt", (Interval(0, 1e-188, n=50),), water=WaterReading(0))
+    assert verdict(ground).pl == 0

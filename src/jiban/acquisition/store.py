@@ -231,7 +231,7 @@ class Store:
 
 
 def checked_name(name: str) -> str:
-    name = unicodedata.normalize("NFC", name).strip()
+    name = name.strip()  # Not normalised: even NFC replaces kanji that family names use.
     if not 0 < len(name) <= MAX_NAME_CHARS or any(unicodedata.category(char) == "Cs" for char in name):
         raise InputError("store.bad_name", limit=MAX_NAME_CHARS)
     return name

@@ -44,7 +44,9 @@ class Trials:
         # The floor keeps the stresses of parts with no thickness away from zero.
         self.depth_m = np.maximum(bottom_m - np.maximum(self.thickness_m, 0.0) / 2, TOLERANCE_M)
         if (tested_m := column.tested_at_m) is not None:
-            self.depth_m = np.where((tested_m > self.top_m) & (tested_m <= bottom_m), tested_m, self.depth_m)
+            self.depth_m = np.where(
+                (tested_m > self.top_m + TOLERANCE_M) & (tested_m <= bottom_m), tested_m, self.depth_m
+            )
 
     def _choose_soil(self, water_m: Floats) -> None:
         self.step = self.fines.index(self.depth_m)

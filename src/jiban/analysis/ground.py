@@ -121,11 +121,12 @@ class Slices:
         return self.edges_m[1:-1].searchsorted(depth_m - TOLERANCE_M)
 
     def total_kpa(self, depth_m: Floats) -> Floats:
-        return np.interp(depth_m, self.edges_m, self._total_kpa)
+        total_kpa: Floats = np.interp(depth_m, self.edges_m, self._total_kpa)
+        return total_kpa
 
     def effective_kpa(self, depth_m: Floats) -> Floats:
-        under_water_m: Floats = np.maximum(depth_m - self.ground.water_m, 0.0)
-        return self.total_kpa(depth_m) - self.ground.water_kn_m3 * under_water_m
+        pore_kpa: Floats = self.ground.water_kn_m3 * np.maximum(depth_m - self.ground.water_m, 0.0)
+        return self.total_kpa(depth_m) - pore_kpa
 
 
 def _divided(ground: Ground, cuts_m: Sequence[float]) -> Iterator[Stratum]:

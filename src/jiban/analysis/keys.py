@@ -13,7 +13,7 @@ MAX_CHARACTERS = 200_000
 MAX_ITEMS = 400
 _PLACE = re.compile(r"at line (\d+)")
 _CONTROL = re.compile("[\x00-\x1f]")
-_FULL_WIDTH = re.compile("[\u3000\uff01-\uff5e“”‘’−]")
+_FULL_WIDTH = re.compile("[\xa0\u3000\uff01-\uff5e“”‘’−]")
 
 
 class Keys:
@@ -105,6 +105,8 @@ class Keys:
 def parse_toml(text: str, file: str, known: str) -> Keys:
     if len(text) > MAX_CHARACTERS:
         raise InputError("casefile.too_long", file=file, limit=MAX_CHARACTERS)
+    if not text.strip():
+        raise InputError("infile.empty", name=file)
     try:
         return Keys(tomllib.loads(text), known, file)
     except (ValueError, RecursionError) as error:

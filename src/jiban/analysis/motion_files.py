@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 
 from jiban.analysis.motion import MAX_SAMPLES, STEP_RANGE_S, UNITS_GAL, Columns, Motion
-from jiban.analysis.motion_text import NUMBER, at_line, in_gal, read_columns, unit_in
+from jiban.analysis.motion_text import NUMBER, at_line, in_gal, read_columns, unit_of_column
 from jiban.calc.arrays import Floats
 from jiban.errors import InputError
 
@@ -61,7 +61,7 @@ def _at2(lines: list[str], name: str, columns: Columns) -> tuple[float, Floats]:
         if (found := pattern.search(line[:200]))
     )
     heading = [line for line in lines[:at] if line.strip()][-1:]
-    unit_gal = in_gal(unit_in(" ".join(heading)), columns, name)
+    unit_gal = in_gal(unit_of_column(" ".join(heading), name), columns, name)
     values = _numbers(lines, at + 1, name)
     if values.size != int(found[1]):
         raise InputError("wavefile.count", name=name, stated=int(found[1]), found=values.size)

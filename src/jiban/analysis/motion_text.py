@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -12,7 +13,11 @@ from jiban.model import Message
 
 NUMBER = r"[+-]?(?:\d{1,15}(?:\.\d{0,25})?|\.\d{1,25})(?:[eE][+-]?0?\d{1,2})?"
 _NUMBER = re.compile(NUMBER, re.ASCII)
+_NUMBER_LIKE = re.compile(r"\(?[-+]?[.,]?\d[\d., ]*([eE][-+]?\d+)?[-)]?[a-z/]{0,6}2?")
+_COMMENT = re.compile(r"\s*#(?!DIV/0|N/A|NAME|NULL|NUM|REF|VALUE)")
 _LONGEST_LINE = 2000
+_SAMPLE_LINES = 50
+_MOST_HEADINGS = 100
 _UNEVEN = 0.1
 """Times are often rounded, so one may be off by this share of a step."""
 _PER_S2 = r" ?(?:/ ?s(?:ec)?(?: ?\^?2|\*\*2|/s(?:ec)?|s)|[ _]s(?:ec)?\^?-?2)"
@@ -26,6 +31,7 @@ _G = re.compile(
     r"[(\[] ?g ?[)\]]|(?:_|\bunits? ?(?:of|:|=) ?|\bin |単位 ?: ?)g\b|(?:^|[,;\t])\"?g\"?(?:$|[,;\t])"
 )
 _TIME = re.compile(r"^\W*(time|t\b|t_|sec|時間|時刻|経過時間|秒)")
+_UNIT_ALONE = re.compile(r"[(\[]?(|s|sec|秒|g|gal|[cm]?m/.{1,6})[)\]]?")
 _NOT_ACCELERATION = re.compile(r"\bvel(ocity)?\b|\bdisp(lacement)?\b|(?<!加)速度|変位")
 _OTHER_UNIT = re.compile(r"[(\[] ?(mg|mgal|kine|(in|ft|[cm]?m)(/s(ec)?)?|(in|ft)/s(ec)?\^?2|% ?g) ?[)\]]")
 
@@ -34,12 +40,18 @@ def at_line(name: str, index: int, cause: str, /, **params: object) -> InputErro
     return InputError("casefile.at_line", file=name, line=index + 1, cause=Message(cause, params))
 
 
-def unit_in(heading: str) -> float | None:
+def _unit_in(heading: str) -> float | None:
     """Gal per unit, if the words name exactly one unit of acceleration."""
     heading = heading[:_LONGEST_LINE].lower()
     found = {gal for unit, gal in _UNITS.items() if re.search(rf"(?<![a-z])(?:{unit})(?![a-z0-9])", heading)}
     found |= {UNITS_GAL["g"]} if _G.search(heading) else set()
     return found.pop() if len(found) == 1 else None
+
+
+def unit_of_column(title: str, name: str) -> float | None:
+    if _NOT_ACCELERATION.search(title.lower()) or _OTHER_UNIT.search(title.lower()):
+        raise InputError("wavefile.not_acceleration", name=name, title=title[:60])
+    return _unit_in(title)
 
 
 def in_gal(declared: float | None, columns: Columns, name: str) -> float:
@@ -57,66 +69,80 @@ def read_columns(lines: list[str], name: str, columns: Columns) -> tuple[float, 
     filled = [at for at, line in enumerate(lines) if line.strip(' \t,;|"')]
     if any(len(lines[at]) > _LONGEST_LINE for at in filled):
         raise InputError("wavefile.long_line", name=name, limit=_LONGEST_LINE)
-    data = [at for at in filled if not lines[at].lstrip().startswith("#")]
-    separator = _separator([lines[at] for at in data[len(data) // 2 :][:50]])
-    first = next((place for place, at in enumerate(data) if _is_numbers(_cells(lines[at], separator))), None)
-    if first is None or len(data) - first < 2:
+    data = [at for at in filled if not _COMMENT.match(lines[at])]
+    layout = _Layout([lines[at] for at in data[len(data) // 2 :][:_SAMPLE_LINES]])
+    first = next((place for place, at in enumerate(data) if None not in layout.values(lines[at])), None)
+    if layout.numeric and first is None:
+        layout.row(lines, data[len(data) // 2], name)
+    if not layout.numeric or first is None or len(data) - first < 2:
         raise InputError("wavefile.no_numbers", name=name)
     rows = data[first:]
     if len(rows) > MAX_SAMPLES:
         raise InputError("wavefile.too_long", name=name, limit=MAX_SAMPLES)
-    table = _table(lines, rows, separator, name)
-    headings = [lines[at].lower() for at in filled if at < rows[0]][-100:]
-    width = table.shape[1]
-    titles = _titles(headings, separator, width)
-    named = [at for at, title in enumerate(titles) if _TIME.search(title)]
-    time = named[0] if named else 0 if width > 1 and not columns.step_s else None
-    if time is None and width > 1 and (np.diff(table[:, 0]) > 0).all():
-        time = 0
-    others = [at for at in range(width) if at != time]
-    chosen = others[0] if len(others) == 1 and not columns.column else (columns.column or 0) - 1
-    if chosen not in others:
-        raise InputError("wavefile.which_column", name=name, count=width)
-    if _NOT_ACCELERATION.search(titles[chosen]) or _OTHER_UNIT.search(titles[chosen]):
-        raise InputError("wavefile.not_acceleration", name=name, title=titles[chosen].strip()[:40])
-    declared = unit_in(titles[chosen])
-    if declared is None and not any(map(unit_in, titles)):
-        stated = set(filter(None, map(unit_in, headings)))
-        declared = stated.pop() if len(stated) == 1 else None
-    unit_gal = in_gal(declared, columns, name)
-    if time is not None:
-        return _step_s(table[:, time], rows, name), table[:, chosen], unit_gal
-    if columns.step_s is None:
-        raise InputError("wavefile.no_step", name=name)
-    # With no times to show it, a value left blank would shift all that follows.
-    apart = np.diff(rows)
-    if (odd := (apart != apart.min()).nonzero()[0]).size:
-        raise at_line(name, rows[odd[0]] + 1, "wavefile.blank")
-    return columns.step_s, table[:, chosen], unit_gal
+    values = dict(zip(layout.numeric, np.array([layout.row(lines, at, name) for at in rows]).T, strict=True))
+    headings = [lines[at].lower() for at in filled if at < rows[0]][-_MOST_HEADINGS:]
+    titles = layout.titles(headings)
+    time, chosen = _roles(values, titles, columns, name)
+    unit_gal = in_gal(_declared(titles, chosen, headings, name), columns, name)
+    if time is None:
+        return _given_step_s(values[chosen], rows, columns, name), values[chosen], unit_gal
+    step_s = _step_s(values[time], rows, name)
+    if first and values[time][0] > step_s / 2 and set(layout.values(lines[data[first - 1]])) != {None}:
+        # What passed for a heading is the missing first row, spoilt.
+        layout.row(lines, data[first - 1], name)
+    return step_s, values[chosen], unit_gal
 
 
-def _separator(sample: list[str]) -> str:
-    for mark in "\t;|":
-        if any(mark in line.strip() for line in sample):
-            return mark
-    # In "0,02 0,0063" the commas are decimal marks.
-    spaced = any(re.search(r"\d +[-+\d]", line) for line in sample)
-    return "," if not spaced and any("," in line for line in sample) else " "
+class _Layout:
+    """The separator and the columns of numbers, as lines from the middle of the file show them."""
 
+    def __init__(self, sample: list[str]) -> None:
+        # In "0,02 0,0063" the commas are decimal marks.
+        spaced = any(re.fullmatch(r"[-+\d,eE ]*", line) and re.search(r"\d +[-+\d]", line) for line in sample)
+        marks = "\t;|" if spaced else "\t;|,"
+        self._separator = next((mark for mark in marks if any(mark in line.strip() for line in sample)), " ")
+        rows = list(map(self._cells, sample))
+        counts = Counter(at for row in rows for at, cell in enumerate(row) if _NUMBER_LIKE.fullmatch(cell))
+        self.numeric = sorted(at for at, count in counts.items() if 2 * count >= len(rows))
+        self._width = max(map(len, rows), default=0)
 
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        cells = line.replace('"', " ").split()
-    else:
-        cells = (
-            next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            if '"' in line
-            else line.split(separator)
-        )
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    def values(self, line: str) -> list[float | None]:
+        cells = self._cells(line)
+        return [_number(cells[at]) if at < len(cells) else None for at in self.numeric]
+
+    def row(self, lines: list[str], index: int, name: str) -> list[float]:
+        cells = self._cells(lines[index])
+        if any(_number(cell) is not None for cell in cells[self._width :]):
+            raise at_line(name, index, "wavefile.ragged")
+        values = []
+        for at in self.numeric:
+            if at >= len(cells) or not cells[at]:
+                raise at_line(name, index, "wavefile.blank")
+            if (value := _number(cells[at])) is None:
+                raise at_line(name, index, "wavefile.not_a_number", typed=cells[at][:30])
+            values.append(value)
+        return values
+
+    def titles(self, headings: list[str]) -> dict[int, str]:
+        """The words above each column: a row of names, perhaps with a row of units under it."""
+        titles = dict.fromkeys(self.numeric, "")
+        for line in reversed(headings[-2:]):
+            cells = self._cells(re.sub(r" +(?=[(\[])", "", line.lstrip("# ")))
+            if len(cells) <= self.numeric[-1] or (self._separator == " " and len(cells) != self._width):
+                break
+            titles = {at: f"{cells[at]},{title}".strip(",") for at, title in titles.items()}
+            if not all(_UNIT_ALONE.fullmatch(cells[at]) for at in titles):
+                break
+        return titles
+
+    def _cells(self, line: str) -> list[str]:
+        if self._separator == " ":
+            return line.replace('"', " ").split()
+        if '"' in line:
+            cells = next(csv.reader([line], delimiter=self._separator, skipinitialspace=True))
+        else:
+            cells = line.split(self._separator)
+        return [cell.strip() for cell in cells]
 
 
 def _number(cell: str) -> float | None:
@@ -124,44 +150,45 @@ def _number(cell: str) -> float | None:
     return float(plain) if _NUMBER.fullmatch(plain) else None
 
 
-def _is_numbers(cells: list[str]) -> bool:
-    """Whether a line is data, even if some of it is spoilt."""
-    filled = [cell for cell in cells if cell]
-    return bool(filled) and _number(filled[0]) is not None and not re.search(r"[^\W\d]{4}", " ".join(filled))
+def _roles(
+    values: dict[int, Floats], titles: dict[int, str], columns: Columns, name: str
+) -> tuple[int | None, int]:
+    """The column of times, if there is one, and that of accelerations."""
+    time = None
+    if len(values) > 1:
+        leftmost = min(values)
+        counts_up = not columns.step_s or bool((np.diff(values[leftmost]) > 0).all())
+        time = next(
+            (at for at, title in titles.items() if _TIME.search(title)), leftmost if counts_up else None
+        )
+    others = [at for at in values if at != time]
+    chosen = others[0] if len(others) == 1 and not columns.column else (columns.column or 0) - 1
+    if chosen not in others:
+        raise InputError(
+            "wavefile.which_column", name=name, choices=", ".join(str(at + 1) for at in others[:20])
+        )
+    return time, chosen
 
 
-def _table(lines: list[str], rows: list[int], separator: str, name: str) -> Floats:
-    """Columns that are empty on the first row are a spreadsheet's margin."""
-    first = _cells(lines[rows[0]], separator)
-    margin = next(at for at, cell in enumerate(first) if cell)
-    table = []
-    for at in rows:
-        cells = _cells(lines[at], separator)
-        values = list(map(_number, cells[margin:]))
-        if None in values:
-            raise at_line(name, at, "wavefile.not_a_number", typed=cells[margin + values.index(None)][:30])
-        if len(cells) != len(first) or any(cells[:margin]):
-            raise at_line(name, at, "wavefile.ragged", found=len(values), usual=len(first) - margin)
-        table.append(values)
-    return np.array(table)
+def _declared(titles: dict[int, str], chosen: int, headings: list[str], name: str) -> float | None:
+    """The column's own unit or, where no column has one, the only unit that the headings name."""
+    own = unit_of_column(titles[chosen], name)
+    if any(map(_unit_in, titles.values())):
+        return own
+    stated = set(filter(None, map(_unit_in, headings)))
+    return stated.pop() if len(stated) == 1 else None
 
 
-def _titles(headings: list[str], separator: str, width: int) -> list[str]:
-    """The words above each column: a row of names, perhaps with a row of units under it."""
-    titles = [""] * width
-    for line in reversed(headings[-2:]):
-        line = line.lstrip("# ")
-        cells = [line] if width == 1 else _cells(re.sub(r" +(?=[(\[])", "", line), separator)
-        while len(cells) > width and not cells[0]:
-            cells.pop(0)
-        if len(cells) != width:
-            break
-        titles = [f"{cell} {title}".strip() for cell, title in zip(cells, titles, strict=True)]
-        if not all(not cell or unit_in(cell) or cell.strip("()[]") in ("s", "sec", "秒") for cell in cells):
-            break
-        if _TIME.search(cells[0]) and cells[0] not in ("sec", "秒", "(sec)", "(秒)"):
-            break
-    return titles if width > 1 else [re.sub(_TIME, "", titles[0])]
+def _given_step_s(values: Floats, rows: list[int], columns: Columns, name: str) -> float:
+    """With no times to show them, a blank value or a count at the top would pass unseen."""
+    if columns.step_s is None:
+        raise InputError("wavefile.no_step", name=name)
+    apart = np.diff(rows)
+    if (odd := (apart != apart.min()).nonzero()[0]).size:
+        raise at_line(name, rows[odd[0]] + 1, "wavefile.blank")
+    if values[0] == values.size - 1:
+        raise at_line(name, rows[0], "wavefile.count_on_top")
+    return columns.step_s
 
 
 def _step_s(time_s: Floats, rows: list[int], name: str) -> float:

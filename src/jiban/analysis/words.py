@@ -162,10 +162,9 @@ def cell_table(screening: Screening, treated: Treated) -> Table:
     header = [t("shaking.depth"), "N", "Fc %", f"FL {t('gridwall.untreated')}", f"FL {t('gridwall.treated')}"]
     rows = []
     for at, soil in enumerate(screening.slices.strata[: screening.shown]):
+        fc = "? " * (soil.fc_pct is not None and not soil.fc_measured) + _number(soil.fc_pct, 0)
         fls = (fl_text(each.fl[at]) for each in (screening.untreated, treated.liquefaction))
-        rows.append(
-            [f"{soil.top_m:.2f}-{soil.bottom_m:.2f}", _number(soil.n, 1), _number(soil.fc_pct, 0), *fls]
-        )
+        rows.append([f"{soil.top_m:.2f}-{soil.bottom_m:.2f}", _number(soil.n, 1), fc, *fls])
     return Table(header, rows)
 
 

@@ -152,7 +152,13 @@ def _text(path: Path) -> tuple[str, str]:
     from jiban.formats.decoding import decode_text, read_bytes
 
     name = printable(path.name)
-    return decode_text(read_bytes(path), name), name
+    try:
+        return decode_text(read_bytes(path), name), name
+    except InputError as error:
+        # That message would offer the formats of soundings.
+        if error.message.key == "infile.not_text":
+            raise InputError("casefile.binary", name=name) from None
+        raise
 
 
 def _stored(db: Path, name: str) -> list[Sounding]:

@@ -1,0 +1,122 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from jiban.analysis.cell import Shapes, shake_cell
+from jiban.analysis.gridwall import allowable_kpa
+from jiban.analysis.mesh import Mesh, Wall
+from jiban.errors import InputError
+from tests.analysis.helpers import GRID, SMALL, edited, keys, screening_of
+
+# NILIM 2012, figure 9.1, wave a: FL of the slices that end at 1.5, 2.0 ... 10 m.
+UNTREATED = np.array([101, 85, 76, 71, 67, 64, 62, 61, 60, 60, 59, 59, 59, 59, 58, 58, 57, 57]) / 100
+TREATED = (
+    np.array([186, 177, 171, 171, 172, 170, 169, 163, 157, 146, 138, 125, 115, 103, 94, 83, 76, 64]) / 100
+)
+TEXT = GRID.read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def example():
+    screening = screening_of(TEXT)
+    return screening, screening.treat(screening.wall)
+
+
+def test_the_ratio_of_fl_is_within_25_percent_of_figure_9_1(example):
+    screening, treated = example
+    assert screening.slices.edges_m[: screening.shown + 1] == pytest.approx(np.arange(21) / 2)
+    ratio = np.divide(treated.liquefaction.fl[2:20], screening.untreated.fl[2:20])
+    assert np.count_nonzero(abs(ratio / (TREATED / UNTREATED) - 1) <= 0.25) >= 16
+    assert treated.converged and treated.check.sound and not treated.warnings
+
+
+def test_halving_the_mesh_moves_fl_by_under_5_percent(example):
+    fine = screening_of(edited(TEXT, ("[wall]", "[wall]\nrefinement = 2")))
+    assert fine.treat(fine.wall).liquefaction.fl[2:20] == pytest.approx(
+        example[1].liquefaction.fl[2:20], rel=0.05
+    )
+
+
+@pytest.mark.parametrize("entry", ["outcrop", "within"])
+def test_with_no_wall_the_elements_give_the_one_dimensional_result(entry):
+    screening = screening_of(edited(TEXT, ("[motion]", f'[motion]\ninput = "{entry}"')))
+    mesh = Mesh(screening.slices, replace(screening.wall, bottom_m=screening.wall.top_m))
+    # Starting from no strain, so that the elements have to find the state by themselves.
+    start = replace(screening.column, strain=0 * screening.column.strain)
+    cell = shake_cell(mesh, start, entry == "within", screening.case.solver)
+    assert not mesh.is_wall.any()
+    assert cell.centre_tau_kpa == pytest.approx(screening.tau_kpa, rel=0.01)
+
+
+@pytest.mark.parametrize("hz", [0.3, 4.0, 11.0, 24.0])
+def test_the_reduced_solution_matches_a_direct_solve(example, hz):
+    mesh = Mesh(example[0].slices, example[0].wall)
+    modulus_kpa, omega = mesh.g0_kpa * (0.6 + 0.1j), 2 * np.pi * hz
+    shapes = Shapes(mesh, modulus_kpa, np.array([omega]), np.ones(1, complex), True, 8)
+    matrix = sparse.csc_array(mesh.stiffness(modulus_kpa) - omega**2 * mesh.mass)
+    exact = spsolve(matrix, -mesh.inertia_t.astype(complex))
+    assert np.linalg.norm(shapes.amounts[:, 0] @ shapes.vectors - exact) < 0.001 * np.linalg.norm(exact)
+
+
+def test_the_parallel_wall_adds_its_share_of_mass(example):
+    mesh = Mesh(example[0].slices, example[0].wall)
+    assert mesh.total_mass_t == pytest.approx(1.8 * (6 * 50 + (6 - 0.425) * 9 * 0.85 / 15))
+
+
+def test_the_walls_stiffness_and_allowable_shear_match_tables_6_1_and_7_4():
+    assert [round(Wall(6, 6, each, 1, 5).g0_kpa / 1000) for each in (0.75, 1, 1.5)] == [464, 619, 929]
+    stress_kpa = 17.64 * np.array([3.5, 8.5, 18.5])
+    assert allowable_kpa(1500, stress_kpa, 1.5) == pytest.approx([324, 358, 426], abs=0.5)
+    assert allowable_kpa(750, stress_kpa, 1.5) == pytest.approx([174, 208, 250], abs=0.5)
+
+
+def test_an_oblong_cell_takes_the_worse_direction():
+    screening = screening_of(SMALL)
+    one, other = (
+        screening.treat(replace(screening.wall, width_m=a, length_m=b)) for a, b in ((6, 16), (16, 6))
+    )
+    assert one.both_ways and not screening.treat(replace(screening.wall, length_m=12)).both_ways
+    assert one.tau_kpa == pytest.approx(other.tau_kpa)
+
+
+def test_the_sweep_finds_the_widest_spacing_that_meets_the_target():
+    screening = screening_of(edited(SMALL, ("_gal = 200", "_gal = 300")))
+    sweep = screening.sweep([4, 8, 30], 2.0)
+    narrow, middle, wide = (cell.liquefaction.dcy_cm for cell in sweep.cells)
+    assert narrow <= middle <= 2.0 < wide
+    assert sweep.widest.wall.width_m == 8
+
+
+@pytest.mark.parametrize(
+    "text",
+    [edited(SMALL, ("mm2 = 1.5", "mm2 = 0.2\nsafety_factor = 5")), SMALL + "[solver]\nmax_iterations = 1"],
+    ids=["weak", "unconverged"],
+)
+def test_a_wall_that_breaks_or_a_solution_that_is_not_found_never_meets_the_target(text):
+    assert screening_of(text).sweep([8], 100).widest is None
+
+
+def test_a_weak_wall_under_strong_shaking_is_said_to_be_beyond_its_data():
+    screening = screening_of(
+        edited(SMALL, ("mm2 = 1.5", "mm2 = 0.1"), ("surface_peak_gal = 200", "peak_gal = 600"))
+    )
+    assert "gridwall.odd_strength" in keys(screening.warnings)
+    assert "gridwall.wall_strain" in keys(screening.treat(screening.wall).warnings)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (("water_m = 1", "water_m = 7"), "no soil under water"),
+        (("[wall]", "[wall]\nbottom_m = 15"), "wall.bottom_m: This is below the base"),
+        (("[wall]", "[wall]\ntop_m = 6"), "from 6 m to 6 m"),
+        (("width_m = 8", "width_m = 50\nrefinement = 4"), "the limit is 8000"),
+    ],
+)
+def test_a_wall_that_cannot_be_computed_is_refused(change, words):
+    with pytest.raises(InputError) as refused:
+        screening_of(edited(SMALL, change))
+    assert words in str(refused.value)

@@ -13,11 +13,11 @@ from jiban.i18n import t
 from jiban.model import TARGET_DEPTH_M, Sounding
 from jiban.screens.cells import BAD, DOUBTFUL, GOOD, HEADING, QUIET, fit, lines, styled
 
-_BANDS_M = (0.2, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0, 500.0)
+_BANDS_M = (0.2, 0.25, 1 / 3, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0, 500.0)
 _FULL_BAR_N = 20.0
 _TOUCH_M = 1e-6
-_AXIS_CELLS = 5
-_MARK_CELLS = 6
+_AXIS_CELLS = 4
+_MARK_CELLS = 4
 _FL_CELLS = 6
 
 Band = tuple[float, float]
@@ -25,8 +25,8 @@ Band = tuple[float, float]
 
 def chart(point: Assessment, width: int, height: int) -> Content:
     room = width - _AXIS_CELLS - _MARK_CELLS
-    fl_cells = (room * 3 // 5 - _FL_CELLS) // 2
-    n_cells = room - 2 * fl_cells - _FL_CELLS
+    n_cells = room * 2 // 5 - 1
+    fl_cells = room - n_cells
     amax = f"FL {point.conditions.amax_gal[0]:g} gal"
     heading = fit("m ", _AXIS_CELLS, ">") + fit("N", n_cells) + fit(f" {amax}", width - n_cells - _AXIS_CELLS)
     drawn = [styled(heading, HEADING)]
@@ -39,12 +39,12 @@ def chart(point: Assessment, width: int, height: int) -> Content:
 
 def side_by_side(points: tuple[Assessment, ...], width: int, height: int) -> Content:
     """As many points as fit, on one depth axis. Nothing where there is no room for a line a metre."""
-    shown = points[: (width - _AXIS_CELLS) // 14]
+    shown = points[: (width - _AXIS_CELLS) // 15]
     if not shown or height <= TARGET_DEPTH_M:
         return Content()
     each = min((width - _AXIS_CELLS) // len(shown), 30)
-    fl_cells = max((each - _FL_CELLS - 9) // 2, 1)
-    n_cells = each - 2 * fl_cells - _FL_CELLS - 1
+    n_cells = max(each // 3, 4)
+    fl_cells = each - n_cells - 1
     names = "".join(fit(f"{fit(point.sounding.point, each - 8).rstrip()}  N, FL", each) for point in shown)
     drawn = [styled(fit(fit("m ", _AXIS_CELLS, ">") + names, width), HEADING)]
     for band in _bands(max(point.depth_m for point in shown), height - 1):
@@ -57,7 +57,7 @@ def side_by_side(points: tuple[Assessment, ...], width: int, height: int) -> Con
 def _bands(depth_m: float, most: int) -> list[Band]:
     depth_m = max(depth_m, TARGET_DEPTH_M) - _TOUCH_M
     step_m = next((step_m for step_m in _BANDS_M if depth_m / step_m <= most), _BANDS_M[-1])
-    return [(round(at * step_m, 2), round((at + 1) * step_m, 2)) for at in range(ceil(depth_m / step_m))]
+    return [(round(at * step_m, 6), round((at + 1) * step_m, 6)) for at in range(ceil(depth_m / step_m))]
 
 
 def _within(point: Assessment, band: Band) -> list[Slice]:
@@ -79,19 +79,22 @@ def _n_bar(slices: list[Slice], cells: int) -> Content:
 
 def _fl_bar(slices: list[Slice], cells: int) -> Content:
     """Out from the line FL = 1: leftward where the ground liquefies, and rightward where it does not."""
+    right = max((cells - _FL_CELLS - 1) // 3, 1)
+    left = cells - _FL_CELLS - 1 - right
+    line = styled("|", QUIET)
     assessed = [(each.fl, each.doubtful) for each in slices if each.fl is not None]
     if not assessed:
-        return styled(
-            fit("-" if slices else "", _FL_CELLS - 1, ">") + "|".rjust(cells + 1) + " " * cells, QUIET
-        )
+        return Content.assemble(fit("   -" if slices else "", _FL_CELLS + left), line, " " * right)
     fl = min(assessed)[0]
-    doubtful = any(doubt for _, doubt in assessed)
-    length = min(max(ceil(abs(1 - fl) * cells), 1), cells)
     sign, style = ("#", BAD) if fl <= 1 else ("=", GOOD)
-    bar = styled("?" * length, DOUBTFUL) if doubtful else styled(sign * length, style)
-    rest, line = " " * (cells - length), styled("|", QUIET)
-    parts = (rest, bar, line, " " * cells) if fl <= 1 else (" " * cells, line, bar, rest)
-    return Content.assemble(fit(fl_text(fl), _FL_CELLS - 1, ">"), *parts)
+    if any(doubtful for _, doubtful in assessed):
+        sign, style = "?", DOUBTFUL
+    length = min(max(ceil(abs(1 - fl) * left), 1), left if fl <= 1 else right)
+    bar = styled(sign * length, style)
+    sides = (" " * (left - length), bar, line, " " * right)
+    if fl > 1:
+        sides = (" " * left, line, bar, " " * (right - length))
+    return Content.assemble(fit(f"{fl_text(fl)} ", _FL_CELLS, ">"), *sides)
 
 
 def fl_text(fl: float) -> str:
@@ -106,7 +109,6 @@ def _marks(sounding: Sounding, band: Band) -> Content:
     water = sounding.water and not sounding.water.dry and holds(sounding.water.depth_m)
     sampled = any(holds(sample.depth_m) for sample in sounding.samples)
     return Content.assemble(
-        " ",
-        (fit(t("screen.mark_water"), 3), "bold $primary") if water else "   ",
-        fit(t("screen.mark_sample") if sampled else "", 2),
+        (fit(t("screen.mark_water"), 2, ">"), "bold $primary") if water else "  ",
+        fit(t("screen.mark_sample") if sampled else "", 2, ">"),
     )

@@ -47,6 +47,7 @@ def correction_form(
         note=lambda: t("form.stored_now", item=described(old)),
         extra=lambda form: {**extra(form), "f6": withdrawal(store, sounding_id, old, form)},
         focus=focus,
+        stored=asdict(old),
     )
 
 

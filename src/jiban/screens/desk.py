@@ -42,9 +42,9 @@ class Desk:
 
     def __exit__(self, *_: object) -> None:
         self.on_change = lambda: None
-        self.disconnect()
         if self.uplink:
             self.uplink.stop()
+        self.disconnect()
 
     def state(self) -> object:
         """Differs whenever there is something new to show."""
@@ -95,9 +95,13 @@ class Desk:
         self.remember(f"rig_{sounding.id}", rig)
 
     def disconnect(self, sounding_id: str | None = None) -> None:
-        if self.recorder and sounding_id in (None, self.recorder.status.sounding_id):
-            self.recorder.stop()
+        """Raises if the recorder held readings that it could not store."""
+        recorder = self.recorder
+        if recorder and sounding_id in (None, recorder.status.sounding_id):
+            recorder.stop()
             self.recorder = None
+            if (problem := recorder.status.problem) and problem.key == "recording.bytes_lost":
+                raise StorageError(problem.key)
 
     def type_by_hand(self, sounding_id: str) -> None:
         self.disconnect(sounding_id)

@@ -11,7 +11,7 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 
 from jiban.errors import JibanError
-from jiban.i18n import t
+from jiban.i18n import say, t
 from jiban.screens.cells import Words, fit
 from jiban.screens.rows import Rows
 from jiban.screens.shell import Action, Command, Shell, View
@@ -91,11 +91,13 @@ def quit_notice(shell: Shell) -> Notice:
 
     def words() -> str:
         parts = [t("screen.quit_unfinished", point=each.point) for each in unfinished]
-        if desk.link():
-            parts.append(t("screen.quit_recording"))
+        link = desk.link()
+        if link:
+            parts.append(say(link.problem) if link.problem else t("screen.quit_recording"))
         if desk.uplink and (waiting := desk.uplink.status.waiting):
             parts.append(t("screen.quit_waiting", count=waiting))
-        return "\n".join([*(f"! {part}" for part in parts), t("screen.quit_safe")])
+        safe = [] if link and link.problem else [t("screen.quit_safe")]
+        return "\n".join([*(f"! {part}" for part in parts), *safe])
 
     return Notice(text("screen.quit"), words, Command(shell.exit, "fkey.quit"), "quit")
 
@@ -119,7 +121,7 @@ class Picker(Dialog):
 
     def _row(self, index: int, width: int) -> Content:
         return Content(
-            fit(f"{index + 1 if index < _NUMBERED else ' '}  {self._options[index].label()}", width)
+            fit(f"{f'[{index + 1}]' if index < _NUMBERED else '   '}  {self._options[index].label()}", width)
         )
 
     def commands(self) -> Mapping[str, Command]:

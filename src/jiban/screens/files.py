@@ -17,6 +17,7 @@ from jiban.screens.browsing import file_picker, last_folder, typed_path
 from jiban.screens.desk import Desk
 from jiban.screens.dialogs import Notice, text
 from jiban.screens.form import Ask, FieldError, Values
+from jiban.screens.picks import as_they_are
 from jiban.screens.shell import Action
 from jiban.screens.slow_form import SlowForm
 
@@ -45,7 +46,7 @@ def export_form(desk: Desk, site: Site) -> SlowForm:
         data = export_bytes(kind, stored, site_data(assess_site(stored)))
         return _write(desk, stored, values["folder"], kind, data, export_notes(kind, stored))
 
-    formats = {name: name.__str__ for name in MEDIA_TYPES}
+    formats = as_they_are(MEDIA_TYPES)
     return _writing_form(
         desk,
         site,
@@ -87,13 +88,11 @@ def _write(desk: Desk, site: Site, folder: Path, suffix: str, data: bytes, notes
 def import_form(desk: Desk, site: Site) -> SlowForm:
     rams = {_AS_STATED: text("form.ram_stated"), "srs": "SRS".__str__, "mrs": "MRS".__str__}
 
-    def points() -> dict[str, str]:
-        return {each.point: each.point for each in site.soundings}
-
+    points = as_they_are(each.point for each in site.soundings)
     asks = [
         Ask("path", "form.file", parse=typed_path, hint="hint.file", browse=file_picker),
         Ask("ram", "form.ram", _AS_STATED, options=rams, hint="hint.ram"),
-        Ask("point", "form.point", optional=True, hint="hint.import_point", picks=points),
+        Ask("point", "form.point", optional=True, hint="hint.import_point", picks=points.copy),
     ]
 
     def work(values: Values, _: SlowForm) -> Action:

@@ -9,16 +9,16 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 
 from jiban.errors import InputError, JibanError
-from jiban.i18n import t
+from jiban.i18n import printable, t
 from jiban.screens.cells import Words
 from jiban.screens.dialogs import Dialog, Notice, Option, Picker, Scroll, text
 from jiban.screens.shell import Command, View
 from jiban.screens.widgets import Choice, Field, Say
 
 Values = dict[str, Any]
-Picks = Callable[[], Mapping[str, str]]
+Picks = Callable[[], Mapping[str, Callable[[], str]]]
 """What can be picked: the text for the field, and its line in the list."""
-_MOST_SPACED = 6
+_MOST_SPACED = 7
 
 
 class FieldError(InputError):
@@ -60,10 +60,13 @@ class Form(Dialog):
         note: Words = str,
         extra: Callable[["Form"], Mapping[str, Command]] = lambda _: {},
         focus: str = "",
+        stored: Mapping[str, object] | None = None,
     ) -> None:
+        """A field that is left as it was gives its ``stored`` value, whatever showing it would round."""
         super().__init__(title, "roomy" if len(asks) <= _MOST_SPACED else "")
         self._asks = {ask.name: ask for ask in asks}
         self._save, self._save_label, self._note, self._extra = save, save_label, note, extra
+        self._stored = stored or {}
         self._first = focus or asks[0].name
         self._inputs = {
             ask.name: Choice(ask.options, ask.value, id=ask.name)
@@ -75,7 +78,11 @@ class Form(Dialog):
         self._status: Words = str
 
     def body(self) -> Iterator[Widget]:
-        parts: list[Widget] = [Say(self._note, classes="note")]
+        parts: list[Widget] = [
+            Say(lambda: self._status(), classes="status"),
+            Say(partial(self._error, ""), id="error-", classes="error"),
+            Say(self._note, classes="note"),
+        ]
         for name, ask in self._asks.items():
             if ask.heading:
                 parts.append(Say(text(ask.heading), classes="heading"))
@@ -84,9 +91,9 @@ class Form(Dialog):
                 row.append(Say(text("form.list"), classes="button label", touch=partial(self._list, name)))
             wide = "question" if ask.label.startswith("checklist") else ""
             parts.append(Horizontal(*row, id=f"row-{name}", classes=f"row {wide}"))
-            parts.append(Say(partial(self._error, name), classes="error beside"))
+            parts.append(Say(partial(self._error, name), id=f"error-{name}", classes="error"))
         yield Scroll(*parts)
-        yield Say(self._foot, id="foot")
+        yield Say(self._hint, id="hint")
 
     def on_mount(self) -> None:
         self.renew()
@@ -100,17 +107,15 @@ class Form(Dialog):
         for name in self._asks:
             row = self.get_widget_by_id(f"row-{name}")
             row.display = name in asked
-        foot = self.get_widget_by_id("foot")
-        foot.set_class("" in self._errors, "error")
-        foot.set_class(bool(self._status()), "status")
+            row.set_class(name == self.current, "current")
         super().renew()
 
     def _error(self, name: str) -> str:
         return f"! {self._errors[name]}" if name in self._errors else ""
 
-    def _foot(self) -> str:
+    def _hint(self) -> str:
         hint = self._asks[self.current].hint
-        return self._error("") or str(self._status()) or (t(hint) if hint else " ")
+        return t(hint) if hint else " "
 
     def _asked(self) -> list[str]:
         return [
@@ -146,7 +151,7 @@ class Form(Dialog):
 
     def _cancel(self) -> View | None:
         """Esc also cancels the IME's composition, so one press too many must not cost a page of typing."""
-        if sum(self.typed(name) != ask.value for name, ask in self._asks.items()) < 3:
+        if sum(self.typed(name) != printable(ask.value) for name, ask in self._asks.items()) < 3:
             self.close()
             return None
         return Notice(text("form.discard"), text("form.discard_why"), Command(self.close, "fkey.discard"))
@@ -173,7 +178,7 @@ class Form(Dialog):
         picks = ask.picks() if ask.picks else {}
         if not picks:
             raise FieldError(name, "form.nothing_to_pick")
-        options = [Option(line.__str__, partial(self.fill, name, value)) for value, line in picks.items()]
+        options = [Option(line, partial(self.fill, name, value)) for value, line in picks.items()]
         typed = self.typed(name)
         return Picker(text(ask.label), options, list(picks).index(typed) if typed in picks else 0)
 
@@ -181,6 +186,8 @@ class Form(Dialog):
         """A field's value, or a ``FieldError``."""
         ask, typed = self._asks[name], self.typed(name)
         self._errors.pop(name, None)
+        if name in self._stored and typed == printable(ask.value):
+            return self._stored[name]
         if not typed.strip() and not ask.options:
             if ask.optional:
                 return None
@@ -199,8 +206,11 @@ class Form(Dialog):
         self.close()
         return following
 
-    def fail(self, error: JibanError) -> None:
+    def fail(self, error: JibanError) -> View | None:
         name = error.name if isinstance(error, FieldError) else ""
         self._errors[name] = error
-        if name:
-            self._inputs[name].enter()
+        self.call_after_refresh(self.get_widget_by_id(f"error-{name}").scroll_visible)
+        if not name:
+            return None
+        self._inputs[name].enter()
+        return self._list(name) if error.message.key == "form.needs_reason" else None

@@ -9,6 +9,7 @@ from jiban.model import Position, WaterReading
 from jiban.screens.desk import Desk
 from jiban.screens.dialogs import text
 from jiban.screens.form import Ask, Values
+from jiban.screens.picks import as_they_are
 from jiban.screens.shell import Action
 from jiban.screens.slow_form import SlowForm, Work
 from jiban.text import half_width, parse_number
@@ -18,8 +19,8 @@ _metres = partial(parse_number, low=0, high=100)
 
 
 def ask_port(remembered: str, when: tuple[str, str] | None = None) -> Ask:
-    def ports() -> dict[str, str]:
-        return {port.name: f"{port.name}  {port.description}" for port in list_ports()}
+    def ports() -> dict[str, Callable[[], str]]:
+        return {port.name: f"{port.name}  {port.description}".__str__ for port in list_ports()}
 
     return Ask("port", "form.port", remembered, half_width, hint="hint.port", picks=ports, when=when)
 
@@ -43,7 +44,7 @@ def _form(desk: Desk, name: str, asks: list[Ask], work: Work, note: str) -> Slow
 
 def water_sensor(desk: Desk, use: Callable[[WaterReading], None]) -> SlowForm:
     last = desk.recall("sensor", {})
-    units = {_UNSTATED: text("form.unit_stated")} | {unit: unit.__str__ for unit in measure.LEVEL_UNITS}
+    units = {_UNSTATED: text("form.unit_stated")} | as_they_are(measure.LEVEL_UNITS)
     vents = {answer: text(f"checklist.{answer}") for answer in ("yes", "no")}
     asks = [
         _ask_kind(measure.WATER_KINDS, last),

@@ -6,6 +6,7 @@ from functools import partial
 from jiban.acquisition.store import Store
 from jiban.calc.conditions import UNIT_WEIGHT_RANGE_KN_M3
 from jiban.errors import InputError
+from jiban.i18n import t
 from jiban.model import Interval, Layer, Sounding
 from jiban.screens import entry
 from jiban.screens.cells import metres, number
@@ -17,7 +18,9 @@ from jiban.screens.shell import View
 from jiban.text import parse_number
 
 _MAX_N = 500
-_LOADS = {f"{load:.2f}": f"{load:.2f} kN" for load in entry.LOAD_STEPS_KN}
+_LOADS = {
+    f"{load:.2f}": text("screen.load_step", kn=load, kg=round(load * 100)) for load in entry.LOAD_STEPS_KN
+}
 
 
 def ask_soil(stored: str, *, optional: bool = True) -> Ask:
@@ -33,7 +36,6 @@ def _ask_span(old: Interval | Layer, hint: str = "") -> list[Ask]:
 
 
 def _ask_readings(test: str, old: Interval) -> list[Ask]:
-    """The count comes last of the required ones."""
     if test == "sws":
         load = partial(parse_number, low=entry.LOAD_STEPS_KN[0], high=entry.FULL_LOAD_KN)
         return [
@@ -110,9 +112,9 @@ def torque_form(store: Store, sounding: Sounding, old: Interval) -> Form:
 def remark_picker(store: Store, sounding: Sounding, old: Interval) -> Picker:
     def add(remark: str) -> None:
         new = replace(old, remark=f"{old.remark} {remark}".strip())
-        amend(store, sounding.id, old, new, text("form.filled_in")())
+        amend(store, sounding.id, old, new, t("form.filled_in"))
 
-    options = [Option(remark.__str__, partial(add, remark)) for remark in listed("remark")]
+    options = [Option(name, partial(add, remark)) for remark, name in listed("remark").items()]
     return Picker(text("form.remark_at", top=old.top_m, bottom=old.bottom_m), options)
 
 
@@ -134,13 +136,22 @@ def _layer_form(store: Store, sounding: Sounding, old: Layer) -> Form:
     asks = [
         *_ask_span(old),
         ask_soil(old.soil, optional=bool(old.ref)),
-        Ask("weight", "form.unit_weight", number(old.unit_weight_kn_m3), weight, True, "hint.unit_weight"),
+        Ask(
+            "unit_weight_kn_m3",
+            "form.unit_weight",
+            number(old.unit_weight_kn_m3),
+            weight,
+            True,
+            "hint.unit_weight",
+        ),
     ]
 
     def made(values: Values) -> Layer:
         if values["bottom_m"] <= values["top_m"]:
             raise FieldError("bottom_m", "form.not_below", top=values["top_m"])
-        return Layer(values["top_m"], values["bottom_m"], values["soil"] or "", values["weight"], old.ref)
+        return Layer(
+            values["top_m"], values["bottom_m"], values["soil"] or "", values["unit_weight_kn_m3"], old.ref
+        )
 
     def add(values: Values) -> None:
         store.add(sounding.id, made(values))

@@ -1,14 +1,20 @@
 """Pick lists, so that nothing needs the IME."""
 
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 
 from jiban.i18n import LANGUAGES, catalogue, t
 
 
-def listed(prefix: str) -> dict[str, str]:
+def listed(prefix: str) -> dict[str, Callable[[], str]]:
     """The catalogue's texts of one kind, in its order."""
-    texts = [t(f"pick.{name}") for name in catalogue("pick") if name.startswith(f"{prefix}_")]
-    return dict(zip(texts, texts, strict=True))
+    texts = [partial(t, f"pick.{name}") for name in catalogue("pick") if name.startswith(f"{prefix}_")]
+    return {text(): text for text in texts}
+
+
+def as_they_are(values: Iterable[str]) -> dict[str, Callable[[], str]]:
+    """Names that no language changes."""
+    return {value: value.__str__ for value in values}
 
 
 @cache

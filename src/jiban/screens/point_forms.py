@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import count
-from typing import cast
 
 from jiban.acquisition.store import checked_name
 from jiban.drivers.profiles import load_profile, shipped_names
@@ -20,7 +19,7 @@ from jiban.screens.desk import Desk, Rig
 from jiban.screens.dialogs import Option, Picker, text
 from jiban.screens.entry import reached_m
 from jiban.screens.form import Ask, FieldError, Form, Values
-from jiban.screens.picks import listed
+from jiban.screens.picks import as_they_are, listed
 from jiban.screens.shell import Command, View
 from jiban.text import parse_number
 
@@ -40,10 +39,10 @@ def _ask_name(site: Site, value: str, own_id: str = "") -> Ask:
 
 
 def _ask_source(desk: Desk, source: str, rig: Rig) -> list[Ask]:
-    def profiles() -> dict[str, str]:
+    def profiles() -> dict[str, Callable[[], str]]:
         files = [each for each in (rig.profile, desk.last_rig().profile) if each]
-        own = {t("form.own_protocol"): t("form.own_protocol_is")}
-        return own | {name: name for name in (*files, *shipped_names())}
+        own = {t("form.own_protocol"): text("form.own_protocol_is")}
+        return own | as_they_are((*files, *shipped_names()))
 
     by_rig = ("source", "rig")
     profile = rig.profile or t("form.own_protocol")
@@ -84,10 +83,10 @@ def new_point_form(desk: Desk, site: Site, then: Callable[[str], View]) -> Form:
     free = (f"P{at}" for at in count(len(site.soundings) + 1))
     name = next(name for name in free if not any(same_point(each.point, name) for each in site.soundings))
     test, source = desk.recall("point", ("sws", "hand"))
-    tests = {each: each.upper().__str__ for each in RIG_TESTS}
+    tests = {str(each): each.upper().__str__ for each in RIG_TESTS}
     asks = [
         _ask_name(site, name),
-        Ask("test", "form.test", test, options=cast(dict[str, Callable[[], str]], tests), hint="hint.test"),
+        Ask("test", "form.test", test, options=tests, hint="hint.test"),
         *_ask_source(desk, source, desk.last_rig()),
     ]
 

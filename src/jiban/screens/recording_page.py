@@ -67,6 +67,7 @@ class RecordingPage(PointPage):
         return self.desk.link(self.sounding_id)
 
     def body(self) -> Iterator[Widget]:
+        self._entry = EntryLine(self.desk.store, self.sounding)
         with Horizontal(id="gauges"):
             with Vertical(classes="gauge"):
                 yield Say(text("screen.depth"))
@@ -78,7 +79,6 @@ class RecordingPage(PointPage):
         yield Horizontal(self._rows, Drawn(lambda *size: chart(self.point, *size), id="chart"), id="middle")
         yield Say(lambda: brief(self.point), id="verdict", touch=self._verdict)
         yield Say(self._advise, id="advice")
-        self._entry = EntryLine(self.desk.store, self.sounding)
         yield self._entry
 
     def on_mount(self) -> None:
@@ -102,6 +102,8 @@ class RecordingPage(PointPage):
 
     def _advise(self) -> Content:
         link = self._link
+        if self._by_hand and self._entry.error:
+            return Content()
         if link and link.problem:
             return styled(f"! {say(link.problem)}", BAD)
         messages = advice(self.point.sounding)[:_MOST_ADVICE]

@@ -33,7 +33,7 @@ class Rows(Live):
         self._count, self._row, self._heading = count, row, heading
         self._open, self._one_touch = open, one_touch
         self._cursor: int | None = 0
-        self._top = 0
+        self._top = self._counted = 0
 
     @property
     def cursor(self) -> int | None:
@@ -58,6 +58,10 @@ class Rows(Live):
     @property
     def _room(self) -> int:
         return max(self.size.height - bool(self._heading), 1)
+
+    def renew(self) -> None:
+        before, self._counted = self._counted, self._count()
+        self.refresh(layout=self._counted != before and self.styles.is_auto_height)
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
         return self._count() + bool(self._heading)

@@ -11,10 +11,11 @@ from textual.content import Content
 from textual.widget import Widget
 
 from jiban.acquisition.store import SiteRow
+from jiban.errors import InputError
 from jiban.i18n import t
 from jiban.model import Sounding
 from jiban.screens.cells import columns, fit
-from jiban.screens.dialogs import quit_notice, text
+from jiban.screens.dialogs import failure, quit_notice, text
 from jiban.screens.entry import reached_m
 from jiban.screens.page import Page
 from jiban.screens.rows import Rows
@@ -97,7 +98,11 @@ class SitesPage(Page):
 
     def _resume(self) -> View:
         sounding = self._unfinished[0][0]
-        self.desk.resume(sounding)
+        try:
+            self.desk.resume(sounding)
+        except InputError as error:
+            # Its profile may have been moved or changed.
+            return failure(error).over(recording_page(sounding))
         return recording_page(sounding)
 
     def _escape(self) -> View | None:

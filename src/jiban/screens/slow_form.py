@@ -8,7 +8,7 @@ from typing import NoReturn
 from jiban.i18n import say
 from jiban.model import Message
 from jiban.screens.cells import Words
-from jiban.screens.dialogs import text
+from jiban.screens.dialogs import Scroll, text
 from jiban.screens.form import Ask, Form, Values
 from jiban.screens.shell import Action, Command, View
 
@@ -48,6 +48,7 @@ class SlowForm(Form):
             self._on_screen(partial(self._finish, action))
 
         self._working, self._status = True, text("form.working")
+        self.query_one(Scroll).scroll_home()
         # A daemon, because an instrument that is slow to answer must not hold up quitting.
         Thread(target=run, name="jiban-form", daemon=True).start()
 

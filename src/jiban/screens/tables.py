@@ -84,7 +84,7 @@ def point_row(site: SiteAssessment, index: int, width: int) -> Content:
     parts: list[str | Content] = [columns(facts, _point_cells(site, width))]
     for quake, verdict in enumerate(point.verdicts):
         badge = rank_badge(verdict, short=True)
-        governs = "*" if site.governing(quake) is point and len(site.points) > 1 else ""
+        governs = "*" if site.governing(quake) is point else ""
         parts += (
             " ",
             badge,

@@ -33,10 +33,14 @@ def headline(verdict: Verdict, unsettled: bool = False) -> Content:
     )
 
 
-def needs(verdict: Verdict) -> str:
-    """What a provisional verdict lacks, in a few words."""
-    names = (t(f"screen.needs_{reason.key.partition('.')[2]}") for reason in verdict.reasons)
-    return t("screen.comma").join(names)
+def _lacks(point: Assessment) -> str:
+    """What keeps a verdict provisional, in a few words."""
+    if not point.verdicts:
+        return t("screen.lacks", needs=t("screen.needs_readings"))
+    verdict = point.verdicts[0]
+    names = [t(f"screen.needs_{reason.key.partition('.')[2]}") for reason in verdict.reasons]
+    sample = "" if verdict.next_sample_m is None else t("screen.next_sample", depth=verdict.next_sample_m)
+    return t("screen.lacks", needs=t("screen.comma").join(names)) + sample if names else ""
 
 
 def brief(point: Assessment) -> Content:
@@ -44,12 +48,7 @@ def brief(point: Assessment) -> Content:
     if not point.verdicts:
         return lines([t("screen.no_verdict"), " ", " "])
     first = point.verdicts[0]
-    last = words.meaning(first)
-    if first.provisional:
-        last = t("screen.lacks", needs=needs(first))
-        if first.next_sample_m is not None:
-            last += t("screen.next_sample", depth=first.next_sample_m)
-    return lines([*map(headline, point.verdicts), last])
+    return lines([*map(headline, point.verdicts), _lacks(point) or words.meaning(first)])
 
 
 def in_full(point: Assessment) -> Content:
@@ -104,9 +103,8 @@ def of_site(site: SiteAssessment) -> Content:
             )
     lacking: dict[str, list[str]] = {}
     for point in site.points:
-        if not point.verdicts or point.verdicts[0].provisional:
-            what = needs(point.verdicts[0]) if point.verdicts else t("screen.needs_readings")
+        if what := _lacks(point):
             lacking.setdefault(what, []).append(point.sounding.point)
     for what, names in lacking.items():
-        parts.append(f"? {t('screen.comma').join(names)}: {t('screen.lacks', needs=what)}")
+        parts.append(f"? {t('screen.comma').join(names)}: {what}")
     return lines(parts)

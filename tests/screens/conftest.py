@@ -1,0 +1,9 @@
+import pytest
+
+from jiban.acquisition.store import Store
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store(tmp_path / "jiban.db") as opened:
+        yield opened

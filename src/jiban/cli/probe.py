@@ -22,7 +22,7 @@ _INSTRUMENTS = (*WATER_KINDS, *BALANCE_KINDS, "gnss")
 
 @click.command(help=t("probing.help"))
 @click.argument("port")
-@click.option("--wait", type=number(1, 600), metavar="S", default=30, help=t("probing.option_wait"))
+@click.option("--wait", type=number(1, 600), metavar="S", default=40, help=t("probing.option_wait"))
 @click.option("--listen", is_flag=True, help=t("probing.option_listen"))
 @click.option("--dtr", is_flag=True, help=t("probing.option_dtr"))
 @click.option(
@@ -83,9 +83,8 @@ def _report(port: str, found: Finding, has_speed: bool, profile: Path | None, dr
         rows = [[printable(cell)[:20] for cell in row] for row in (draft.fields, *draft.rows[:SHOWN_ROWS])]
         widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
         for row in rows:
-            click.echo(
-                "".join(" " * (2 + n - _width(cell)) + cell for n, cell in zip(widths, row, strict=True))
-            )
+            cells = (" " * (2 + width - _width(cell)) + cell for width, cell in zip(widths, row, strict=True))
+            click.echo("".join(cells).rstrip())
         if lost := draft.unreadable(found.data):
             click.echo(t("probing.unreadable", count=lost))
         key = "probing.fill_in" if draft.open_keys else "probing.check"

@@ -60,6 +60,7 @@ KN, CM_N = {"depth": "m", "load": "kN"}, {"depth": "cm", "load": "N"}
         (printed("\x022026/04/01,10:0{n}:00,{cm},1000,{x}\x03"), CM_N),
         (printed("{m:.2f};1.00;{x}").replace(b".", b","), KN),
         (printed("{cm}\t1000\t{x}"), CM_N),
+        (printed("{cm}\t1000\t{x}", "depth\tload\t"), CM_N),
         (printed("{cm:6} {x:4}  1000"), CM_N),
         (printed('"{m}","1","{x}"'), KN),
         (printed("{x},1,{m}", "半回転数,荷重(kN),深度（ｍ）"), {}),

@@ -36,7 +36,7 @@ class Talker(Instrument):
 @pytest.fixture(autouse=True)
 def _short_waits(monkeypatch):
     monkeypatch.setattr(search, "FIRST_LISTEN_S", 1.0)
-    monkeypatch.setattr(search, "ANSWER_S", 0.15)
+    monkeypatch.setattr(search, "ANSWER_S", 0.25)
     monkeypatch.setattr(search, "_NOISE_S", 0.3)
 
 

@@ -7,8 +7,8 @@ when its number looks ordinary. Settings can add a decimal comma, a comparator's
 
 import re
 
-from jiban.drivers.instruments.events import Unusable, Weight, weight_of
-from jiban.drivers.lines import Damaged, LineSplitter
+from jiban.drivers.instruments.events import LineDecoder, Unusable, Weight, weight_of
+from jiban.drivers.lines import Damaged
 from jiban.drivers.transport import PortSettings
 
 REQUEST = b"Q\r\n"
@@ -25,12 +25,9 @@ _OVERLOAD = re.compile(rb"OL" + _HEADER + rb"[+-]\d")
 _ERROR = re.compile(rb"EC, ?E\d\d?\Z")
 
 
-class AndDecoder:
+class AndDecoder(LineDecoder[Weight | Unusable | Damaged]):
     def __init__(self) -> None:
-        self._lines = LineSplitter()
-
-    def feed(self, data: bytes) -> list[Weight | Unusable | Damaged]:
-        return [_decode(line) if isinstance(line, bytes) else line for line in self._lines.feed(data)]
+        super().__init__(_decode)
 
 
 def _decode(line: bytes) -> Weight | Unusable | Damaged:

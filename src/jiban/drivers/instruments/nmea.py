@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import pynmea2
 
-from jiban.drivers.instruments.events import Unusable
-from jiban.drivers.lines import Damaged, LineSplitter
+from jiban.drivers.instruments.events import LineDecoder, Unusable
+from jiban.drivers.lines import Damaged
 from jiban.drivers.transport import PortSettings
 from jiban.model import Position
 
@@ -35,12 +35,9 @@ class Sentence:
 Event = Position | Sentence | Unusable | Damaged
 
 
-class NmeaDecoder:
+class NmeaDecoder(LineDecoder[Event]):
     def __init__(self) -> None:
-        self._lines = LineSplitter(start=b"$")
-
-    def feed(self, data: bytes) -> list[Event]:
-        return [_decode(line) if isinstance(line, bytes) else line for line in self._lines.feed(data)]
+        super().__init__(_decode, start=b"$")
 
 
 def _decode(line: bytes) -> Event:

@@ -9,9 +9,9 @@ address alone means "ready" while the sensor measures, and "aborted" when the da
 import re
 from dataclasses import dataclass
 
-from jiban.drivers.instruments.events import Unusable
+from jiban.drivers.instruments.events import LineDecoder, Unusable
 from jiban.drivers.instruments.link import Link
-from jiban.drivers.lines import Damaged, LineSplitter
+from jiban.drivers.lines import Damaged
 from jiban.drivers.transport import PortSettings
 from jiban.errors import JibanError
 
@@ -70,13 +70,12 @@ def crc_text(body: bytes) -> bytes:
     return bytes((0x40 | crc >> 12, 0x40 | (crc >> 6) & 0x3F, 0x40 | crc & 0x3F))
 
 
-class Sdi12Decoder:
+class Sdi12Decoder(LineDecoder[Event]):
     def __init__(self) -> None:
-        self._lines = LineSplitter()
+        super().__init__(_decode)
 
     def feed(self, data: bytes) -> list[Event]:
-        lines = self._lines.feed(data.replace(b"\0", b""))
-        return [_decode(line) if isinstance(line, bytes) else line for line in lines]
+        return super().feed(data.replace(b"\0", b""))
 
 
 def _decode(line: bytes) -> Event:

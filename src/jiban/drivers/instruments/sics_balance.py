@@ -6,8 +6,8 @@ a digit. ``S`` stays silent until the pan settles, which looks like a dead line;
 
 import re
 
-from jiban.drivers.instruments.events import Reason, Unusable, Weight, weight_of
-from jiban.drivers.lines import Damaged, LineSplitter
+from jiban.drivers.instruments.events import LineDecoder, Reason, Unusable, Weight, weight_of
+from jiban.drivers.lines import Damaged
 from jiban.drivers.transport import PortSettings
 
 REQUEST = b"SI\r\n"
@@ -18,12 +18,9 @@ _STATE = re.compile(rb"(S [I+-]|(?<![A-Za-z])E[STL]) *\Z")
 _REASONS: dict[bytes, Reason] = {b"S I": "busy", b"S +": "range", b"S -": "range"}
 
 
-class SicsDecoder:
+class SicsDecoder(LineDecoder[Weight | Unusable | Damaged]):
     def __init__(self) -> None:
-        self._lines = LineSplitter()
-
-    def feed(self, data: bytes) -> list[Weight | Unusable | Damaged]:
-        return [_decode(line) if isinstance(line, bytes) else line for line in self._lines.feed(data)]
+        super().__init__(_decode)
 
 
 def _decode(line: bytes) -> Weight | Unusable | Damaged:

@@ -52,7 +52,7 @@ def text_draft(layout: Layout, settings: PortSettings) -> Draft:
     if guessed.counts == UNKNOWN:
         open_keys.append("stream.counts")
     if not {"depth", "count"} <= set(guessed.fields):
-        open_keys.insert(0, "text.fields" if layout.separator else "text.pattern")
+        open_keys.insert(0, "text." + ("fields" if layout.separator else "pattern"))
     source = [
         _comment(t("probing.draft_head")),
         *(_comment("  " + " | ".join(row)[:200]) for row in layout.rows[:SHOWN_ROWS]),
@@ -81,7 +81,7 @@ def _text(layout: Layout, fields: list[str]) -> list[str]:
         pattern = first + "".join(map(str.__add__, numbers, [*joints, last]))
         lines += [names, _key("pattern", pattern)]
     if layout.heading:
-        lines.append(_key("ignore", f"^{re.escape(layout.heading)}$"))
+        lines.append(_key("ignore", f"^{re.escape(layout.heading.strip())}$"))
     return [*lines, _comment(t("probing.draft_end")), _key("end", _END), _key("checksum", layout.checksum)]
 
 

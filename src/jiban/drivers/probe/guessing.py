@@ -1,6 +1,6 @@
 """What a logger's columns seem to hold, from their headings and their values. A person has the last word.
 
-A unit is taken only from the logger's own words: values cannot tell kgf from kN by a hundred, or cm from mm.
+A unit is taken only from the logger's own words: a step of 25 may be in cm or in mm.
 """
 
 import re
@@ -44,7 +44,7 @@ def guess(layout: Layout) -> Guess:
         for at, column in enumerate(columns)
         if len(known := [value for value in column if value is not None]) >= max(2, 0.8 * len(column))
     }
-    labels = _labels(layout, len(columns))
+    labels = _labels(layout)
     places: dict[str, int] = {}
     for at, label in enumerate(labels):
         if name := next((name for name, words in _WORDS.items() if re.search(words, label)), None):
@@ -64,8 +64,8 @@ def guess(layout: Layout) -> Guess:
     return Guess(fields, {"depth": UNKNOWN} | units, counts, step_mm)
 
 
-def _labels(layout: Layout, width: int) -> list[str]:
-    labels = layout.between[:-1] or (layout.cells(layout.heading) if layout.heading else [""] * width)
+def _labels(layout: Layout) -> list[str]:
+    labels = layout.between[:-1] or layout.heading_cells
     if layout.between:  # The words before a number begin with the unit of the one before.
         labels = [re.split(r"[\s,;]+", label.strip(" =:：,;"))[-1] for label in labels]
     return [_plain(label).replace("_", " ") for label in labels]
@@ -108,7 +108,7 @@ def _place_by_values(places: dict[str, int], numbers: dict[int, list[float]]) ->
 
 
 def _are_sws_loads(values: list[float]) -> bool:
-    """In N, kN or kgf. A few lines of blows could be 5 and 15 by chance, but not 100 or so."""
+    """In N, kN or kgf. The two lightest alone prove nothing, as 5 and 15 could be blows."""
     return any(
         {round(value * factor) for value in values} <= set(_SWS_LOADS_N) and max(values) * factor >= 250
         for factor in (1, 1000, 10)

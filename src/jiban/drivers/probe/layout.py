@@ -33,8 +33,9 @@ class Layout:
     heading: str
     """The last line of as many cells before the records, or empty."""
 
-    def cells(self, line: str) -> list[str]:
-        return _cells(line, self.separator)
+    @property
+    def heading_cells(self) -> list[str]:
+        return _cells(self.heading, self.separator) if self.heading else [""] * len(self.rows[0])
 
 
 def number_in(cell: str) -> float | None:
@@ -65,7 +66,7 @@ def layout_of(data: bytes) -> Layout | None:
             rows = [cells for cells, yes in zip(split, is_record, strict=True) if yes and len(cells) == width]
             before = texts[: split.index(rows[0])]
             headings = [text for text in before if len(_cells(text, separator)) == width]
-            return Layout(encoding, checksum, separator, (), rows, headings[-1].strip() if headings else "")
+            return Layout(encoding, checksum, separator, (), rows, headings[-1] if headings else "")
     shapes = [tuple(" ".join(part.split()) for part in _NUMBER.split(text)) for text in texts]
     usual = Counter(shape for shape in shapes if 2 < len(shape) <= _MOST_COLUMNS).most_common(1)
     if not usual or usual[0][1] < 2:

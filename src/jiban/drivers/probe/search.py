@@ -4,6 +4,7 @@ Everything that is ever sent is in ``_ask_in_text`` and ``_ask_modbus``, and onl
 a rig on the line protocol keeps its records for the recorder.
 """
 
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -21,7 +22,7 @@ BAUDS = (9600, 19200, 4800, 38400, 115200, 57600, 2400, 1200)
 CAPTURE_BYTES = 1 << 16
 FIRST_LISTEN_S = 3.0
 """Longer than a rig's heartbeat, and than the restart of a logger that opening the port has reset."""
-ANSWER_S = 0.3
+ANSWER_S = 0.4
 SAMPLE_S = 5.0
 """A logger's records are collected for this long, if by then there are a few."""
 _FEW_RECORDS, _PLENTY_OF_RECORDS = 5, 40
@@ -29,6 +30,7 @@ _QUIET_S = 0.4
 _NOISE_S = 1.2
 _STEP_S = 0.1
 _ROUNDS = 2
+_TWO_NUMBERS = re.compile(rb"\d[^\d\r\n]+\d")
 _ASKED_ON = (
     *(PortSettings(9600), PortSettings(2400, 7, "E"), PortSettings(9600, 8, "E"), PortSettings(9600, 7, "E")),
     *(PortSettings(baud, 8, parity) for baud in BAUDS[1:-1] for parity in "NE"),
@@ -81,7 +83,7 @@ class Search:
             self._tell(Message("probing.listening"))
             went_quiet = self._hunt(FIRST_LISTEN_S if may_ask else wait_s)
             if went_quiet and self._left_s() and may_ask and not self._ask() and self._left_s():
-                self._tell(Message("probing.make_it_talk", {"seconds": self._left_s()}))
+                self._tell(Message("probing.listening_again", {"seconds": self._left_s()}))
                 self._hunt(wait_s)
         except PortError:
             if self._note() is None:
@@ -175,8 +177,9 @@ class Search:
             if kind:
                 self.best = Finding(kind, self._settings, port.data)
                 return True
-            if self._heard().kind:
-                break
+            heard = self._heard()
+            if heard.kind or (is_text(heard.data) and _TWO_NUMBERS.search(heard.data)):
+                break  # A slow logger has spoken.
         return False
 
     def _ask_in_text(self, link: Link, with_sync: bool) -> Kind | None:

@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -55,12 +55,16 @@ def refusal(*args, **options):
 
 @contextmanager
 def started(*args, **options):
-    """The real command in the background, killed at the end of the block."""
+    """The real command in the background, ended at the end of the block."""
     options = {"stdout": subprocess.PIPE, "encoding": "utf-8"} | options
     with subprocess.Popen([*JIBAN, *map(str, args)], **options) as process:
         try:
             yield process
         finally:
+            # Asked first, so that a simulator removes its port's name before the pty is reused.
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(1)
             process.kill()
 
 

@@ -48,6 +48,9 @@ class Member:
             )
 
     def kill(self):
+        # A dead rig's pty is soon reused, and its laptop must not find another rig there.
+        if self.name.endswith("-rig"):
+            (self._clock.parent / self.name.removesuffix("-rig") / "port").unlink(missing_ok=True)
         self.process.kill()
         self.process.wait()
 

@@ -87,3 +87,10 @@ def test_nobody_may_write_as_the_office(intake, tmp_path):
     ((_, receipt),) = intake.take([(wire.entries_topic(forged.device), upload([forged]))])
     assert wire.decode_receipt(receipt).refused == ("own_device", 1)
     assert entries(intake.journal.path) == []
+
+
+def test_a_screen_that_shares_the_offices_file_is_confirmed(intake):
+    sent = chain(intake.journal.path)
+    data = upload(sent, ask=[[3, sent[2].hash]])
+    ((_, receipt),) = intake.take([(wire.entries_topic(intake.journal.device), data)])
+    assert wire.decode_receipt(receipt)[1:] == ([(3, sent[2].hash)], [(3, sent[2].hash)], None)

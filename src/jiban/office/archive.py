@@ -22,7 +22,9 @@ from jiban.office.traces import Traces
 from jiban.results import words
 
 STATUSES = ("recording", "provisional", "settled", "empty", "unreadable")
+SITES_A_PAGE = 50
 _ALWAYS_CALCULATED = 3
+_START_BUDGET_S = 2.0
 _STAMPS = """SELECT value, (SELECT max(id) FROM journal WHERE subject = value), count(soundings.id),
         max((SELECT max(id) FROM journal WHERE subject = soundings.id))
     FROM json_each(?) LEFT JOIN soundings ON site = value GROUP BY key"""
@@ -78,8 +80,9 @@ class Archive:
         self._thread = threading.Thread(target=self._run, name="jiban-archive", daemon=True)
 
     def start(self) -> None:
+        """Returns once the first page of the list is ready, or after a moment."""
         self.traces.catch_up()
-        self._wanted.set()
+        self.summaries([site.id for site in self.find()[:SITES_A_PAGE]], _START_BUDGET_S)
         self._thread.start()
 
     def stop(self) -> None:

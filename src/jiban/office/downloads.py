@@ -13,9 +13,9 @@ from jiban.calc.site import assess_site
 from jiban.formats.exporting import MEDIA_TYPES, export_bytes
 from jiban.i18n import printable, say
 from jiban.office import authorship
-from jiban.office.archive import Grade
+from jiban.office.archive import SITES_A_PAGE, Grade
 from jiban.office.context import NotFoundError, Office, conditions_in, page_of
-from jiban.office.pages import SITES_A_PAGE, found_near
+from jiban.office.pages import found_near
 from jiban.report.site_report import site_pdf
 from jiban.results.data import Data, site_data, summary_data
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from jiban.acquisition.entries import Entry
 from jiban.acquisition.journal import Journal
+from jiban.acquisition.payloads import decode_checked
 from jiban.acquisition.uplink import wire
 from jiban.acquisition.uplink.wire import Receipt, Refusal, Upload, WireError
 from jiban.errors import InputError
@@ -83,7 +84,7 @@ class Intake:
                 seq = entry.seq if type(entry.seq) is int and 0 < entry.seq < 2**53 else 0
                 if entry.device != device:
                     raise InputError("serve.other_device", seq=seq)
-                if device == self.journal.device:
+                if device == self.journal.device and not self._holds(entry):
                     # What the office's own device wrote is trusted as the office's, so nobody may add to it.
                     raise InputError("serve.own_device")
                 yield entry
@@ -102,6 +103,11 @@ class Intake:
         for entry in forks:
             log.warning(t("serve.fork", device=device, seq=entry.seq))
         return None
+
+    def _holds(self, entry: Entry) -> bool:
+        """As when the screen and the office share one file."""
+        decode_checked(entry)
+        return self.journal.holds(entry.device, entry.seq, entry.hash)
 
     def _refuse(self, topic: str, cause: Message) -> None:
         self.refusals.appendleft(Refused(_now(), topic[:100], cause))

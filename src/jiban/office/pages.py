@@ -12,11 +12,10 @@ from jiban.errors import InputError, JibanError
 from jiban.formats.exporting import MEDIA_TYPES
 from jiban.i18n import t
 from jiban.office import authorship, laboratory, laptops, nearby
-from jiban.office.archive import STATUSES, Summary, grades
+from jiban.office.archive import SITES_A_PAGE, STATUSES, Summary, grades
 from jiban.office.context import Office, choice_in, conditions_in, number_in, page_of
 from jiban.office.rendering import render
 
-SITES_A_PAGE = 50
 _PLOTS_A_PAGE = 10
 _LIST_BUDGET_S = 0.08
 _FILTERS = (*STATUSES[:3], "rank_c")

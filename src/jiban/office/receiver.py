@@ -50,10 +50,10 @@ class Receiver:
                     self._stop.set()
                 else:
                     self._report(error.message)
-            except Exception as error:
+            except Exception:
                 # The laptops send again, so starting over loses nothing; a dead thread would.
                 log.exception(t("serve.fault"))
-                self.problem = Message("uplink.fault", {"detail": repr(error)})
+                self.problem = Message("serve.fault")
             self._tried.set()
             self._back_off.pause(self._stop.is_set)
 

@@ -53,6 +53,12 @@ def render(
     return HTMLResponse(html.encode("utf-8", "replace"), status_code)
 
 
+def compile_templates() -> None:
+    """So that the first visitor does not wait for it."""
+    for name in _TEMPLATES.list_templates():
+        _TEMPLATES.get_template(name)
+
+
 def rank_text(grade: Grade | Verdict) -> str:
     low, high = grade.rank_range
     span = low if low == high else t("verdict.span", low=low, high=high)

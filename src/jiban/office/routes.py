@@ -16,7 +16,7 @@ from jiban.errors import InputError, JibanError
 from jiban.i18n import t
 from jiban.office import downloads, pages
 from jiban.office.context import NotFoundError, Office
-from jiban.office.rendering import render
+from jiban.office.rendering import compile_templates, render
 
 _STATIC = {"style.css": "text/css", "refresh.js": "text/javascript", "icon.svg": "image/svg+xml"}
 """By name, since Windows' registry may give a script a type that a browser will not run."""
@@ -47,6 +47,7 @@ def application(office: Office) -> Starlette:
             return downloads.json_response({"error": problem}, status_code)
         return render(office, request, "error", status_code, problem=problem)
 
+    compile_templates()
     routes = [
         view("/", pages.sites),
         view("/live", pages.live),

@@ -5,10 +5,11 @@ import subprocess
 import sys
 import threading
 
+import psutil
 import pytest
 
 from jiban.acquisition.store import Store
-from jiban.acquisition.uplink import session
+from jiban.acquisition.uplink import link, session
 from jiban.acquisition.uplink.sender import Status, Uplink, check_broker
 from jiban.acquisition.uplink.settings import BrokerSettings
 from tests.office.brokers import Mosquitto
@@ -62,6 +63,31 @@ def test_a_silent_server_holds_up_neither_recording_nor_stopping(laptop, scheme)
             wait_for(lambda: uplink.status.waiting == 4)
             uplink.stop()
             assert "jiban-uplink" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_a_line_that_dies_silently_is_not_blamed_on_the_office(laptop, tmp_path, monkeypatch):
+    monkeypatch.setattr(link, "_DEAD_AFTER_S", 2)
+    with Mosquitto(tmp_path) as broker, office(tmp_path / "office.db", "--broker", broker.url):
+        changes = []
+        uplink = Uplink(laptop.journal, BrokerSettings(broker.url), changes.append)
+        uplink.start()
+        try:
+            wait_for(lambda: uplink.status == Status(connected=True))
+            psutil.Process(broker.process.pid).suspend()
+            changes.clear()
+            write(laptop, 1)
+            first, *_ = wait_for(lambda: [status.problem for status in changes if status.problem])
+            assert first.key == "uplink.lost"
+            psutil.Process(broker.process.pid).resume()
+            wait_for(lambda: uplink.status == Status(connected=True))
+        finally:
+            uplink.stop()
+
+
+def test_the_embedded_broker_is_reached_also_with_a_password_set(laptop, tmp_path, monkeypatch):
+    with office(tmp_path / "office.db") as running:
+        monkeypatch.setenv("JIBAN_MQTT_PASSWORD", "for another broker")
+        assert running.receive(laptop) == Status(connected=True)
 
 
 def test_the_check_sends_nothing_and_says_how_far_it_came(laptop, tmp_path):

@@ -53,11 +53,11 @@ def test_a_certificate_without_tls_is_refused():
         BrokerSettings("mqtt://h", ca="ca.pem")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_files_as_windows_saves_them(tmp_path, encoding):
+@pytest.mark.parametrize(("encoding", "ending"), [("utf-8", "\r"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")])
+def test_files_as_people_save_them(tmp_path, encoding, ending):
     password, ca = tmp_path / "password.txt", tmp_path / "ca.pem"
     password.write_bytes("合言葉 1\r\n".encode(encoding))
-    ca.write_bytes(f"# 社内\n{trustme.CA().cert_pem.bytes().decode()}".replace("\n", "\r\n").encode(encoding))
+    ca.write_bytes(f"# 社内\n{trustme.CA().cert_pem.bytes().decode()}".replace("\n", ending).encode(encoding))
     settings = BrokerSettings("mqtts://h", password_file=str(password), ca=str(ca))
     assert settings.password() == "合言葉 1"
     context = settings.tls_context()

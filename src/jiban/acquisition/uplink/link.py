@@ -25,6 +25,8 @@ _TIMEOUT_S = 10
 _GREETING_5_TIMEOUT_S = 3
 """amqtt misreads an MQTT 5 greeting that has a password, and waits for the rest of it."""
 _KEEPALIVE_S = 60
+_DEAD_AFTER_S = 15.0
+"""A laptop that leaves a network is not told so, and the keep-alive would take two minutes to notice."""
 _MOST_QUEUED = 2000
 _UNSUPPORTED_VERSION, _BAD_PASSWORD, _NOT_AUTHORIZED, _FIRST_FAILURE = 0x84, 0x86, 0x87, 0x80
 
@@ -48,6 +50,8 @@ class Link(aiomqtt.Client):
         self._has_password = password is not None
         self._failure: JibanError | None = None
         self._topic = ""
+        self.unacknowledged = 0
+        self._waiting_since = 0.0
         self._wake = asyncio.Event()
         super().__init__(
             *settings.address,
@@ -87,6 +91,9 @@ class Link(aiomqtt.Client):
     def send(self, topic: str, data: bytes) -> None:
         """Publish at QoS 1, without waiting for the broker: its acknowledgement proves nothing."""
         self._topic = topic
+        if not self.unacknowledged:
+            self._waiting_since = self._loop.time()
+        self.unacknowledged += 1
         self._client.publish(topic, data, qos=1)
 
     async def receive(self, timeout_s: float) -> list[aiomqtt.Message]:
@@ -97,6 +104,8 @@ class Link(aiomqtt.Client):
             await self._wake.wait()
             timer.cancel()
         messages = [self._queue.get_nowait() for _ in range(self._queue.qsize())]
+        if not messages and self.unacknowledged and self._loop.time() > self._waiting_since + _DEAD_AFTER_S:
+            self._on_lost()
         if self._failure and not messages:
             raise self._failure
         # A retained message is an old one that the broker replays to each new subscriber.
@@ -168,6 +177,8 @@ class Link(aiomqtt.Client):
         self._wake.set()
 
     def _on_publish(self, client: Any, userdata: Any, mid: int, reason_code: Any, properties: Any) -> None:
+        self.unacknowledged -= 1
+        self._waiting_since = self._loop.time()
         if reason_code.value == _NOT_AUTHORIZED:
             self._fail(RefusedError("uplink.denied", user=self._username, topic=self._topic))
 

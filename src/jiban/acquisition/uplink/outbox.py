@@ -34,6 +34,7 @@ class Outbox:
     def __init__(self, journal: Journal) -> None:
         self.journal = journal
         self._unsaved: Progress | None = None
+        self._empty_at: int | None = None
 
     def progress(self) -> Progress:
         """Read each time, since the screen and ``jiban sync`` may share the file."""
@@ -47,6 +48,7 @@ class Outbox:
         return Progress(upto, tips, lacks) if last and last[0] in tips else Progress(lacks=lacks)
 
     def save(self, progress: Progress) -> None:
+        self._empty_at = None
         try:
             self.journal.set_setting(_KEY, progress._asdict())
             self._unsaved = None
@@ -55,6 +57,15 @@ class Outbox:
             self._unsaved = progress
 
     def waiting(self) -> int:
+        """Polled all day, so it is one small query while nothing happens."""
+        revision = self.journal.revision()
+        if revision == self._empty_at:
+            return 0
+        count = self._count_waiting()
+        self._empty_at = None if count else revision
+        return count
+
+    def _count_waiting(self) -> int:
         progress = self.progress()
         heads = self.journal.query("SELECT seq FROM heads WHERE device = ?", [self.journal.device])
         if len(heads) == 1:

@@ -39,7 +39,7 @@ class _Sender:
         self._no_office = Message("uplink.no_office", {"url": settings.url})
         self._progressed = time.monotonic()
         self._back_off = BackOff(30.0)
-        self._reached = False
+        self._reached = self._answered = False
         self.status = Status(waiting=self._outbox.waiting(), fork=self._fork())
 
     def _connect(self, work: _Work, stopping: Callable[[], bool]) -> bool:
@@ -60,10 +60,11 @@ class _Sender:
 
     def _on_receipt(self, progressed: bool) -> None:
         waiting = self._outbox.waiting()
-        # An answer that leaves as much waiting as before is no reason to try again sooner.
-        if progressed and (not waiting or waiting < self.status.waiting):
+        # An office that answers questions but takes nothing must not be hurried, nor waited for without end.
+        if progressed or not waiting:
             self._back_off.reset()
-            self._progressed = time.monotonic()
+        if progressed or not self._answered:
+            self._progressed, self._answered = time.monotonic(), True
         self._update(connected=True, problem=None, waiting=waiting, fork=self._fork())
 
     def _on_silence(self) -> None:

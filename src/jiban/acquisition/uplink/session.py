@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 HEARTBEAT_S = 30.0
 """An idle laptop asks again this often, which is how it learns of a restored office."""
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 1.0, 8.0
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 1.0, 4.0
 _QUICK_S, _SLOW_S = 1.0, 4.0
 _SMALLEST_BYTES, _FIRST_BYTES, _LARGEST_BYTES = 2048, 16_384, 262_144
 
@@ -27,7 +27,7 @@ class Session:
     def __init__(
         self, link: "Link", outbox: Outbox, on_receipt: Callable[[bool], None], on_silence: Callable[[], None]
     ) -> None:
-        """``on_receipt`` is told whether the receipt moved the upload on."""
+        """``on_receipt`` is told whether the receipt confirmed a batch."""
         self._link, self._outbox = link, outbox
         self._on_receipt, self._on_silence = on_receipt, on_silence
         self._topic = wire.entries_topic(outbox.journal.device)
@@ -86,8 +86,8 @@ class Session:
         now = now._replace(lacks=outbox.lacking(receipt.heads))
         if now != before:
             outbox.save(now)
-        self._on_receipt(stored)
-        if now.lacks != before.lacks or (not kept and not stored and not landmarks):
+        self._on_receipt(stored and bool(batch))
+        if (now.lacks and not before.lacks) or (not kept and not stored and not landmarks):
             # Tell the office of a fork now, or find out how much it has lost.
             await self.locate()
         return stored
@@ -105,7 +105,7 @@ class Session:
                         continue
                     if receipt.id == upload.id:
                         return receipt
-            if wait_s > _FIRST_WAIT_S:
+            if wait_s > _FIRST_WAIT_S and not self._link.unacknowledged:
                 self._on_silence()
             wait_s = min(2 * wait_s, _LONGEST_WAIT_S)
             # Only the question is repeated: on a slow line the entries may still be on their way.

@@ -152,4 +152,5 @@ def _authorities(file: str) -> str | bytes:
     if not data:
         # Given nothing, the ssl module would trust the system's authorities in its place.
         raise InputError("uplink.bad_ca", path=file)
-    return "\n".join(_CERTIFICATE.findall(_text(data, "replace"))) or data
+    text = "\n".join(_text(data, "replace").splitlines())
+    return "\n".join(_CERTIFICATE.findall(text)) or data

@@ -55,9 +55,8 @@ def run():
         open_device_port() as port,
         closing(sqlite3.connect(Path(folder) / "bare.db", isolation_level=None)) as bare,
     ):
-        bare.executescript(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; CREATE TABLE frames (x)"
-        )
+        bare.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
+        bare.execute("CREATE TABLE frames (data)")
         options = ["--port", port.name, "--site", "S", "--point", "P", "--db", str(Path(folder) / "j.db")]
         command = [sys.executable, "-m", "jiban", "record", *options]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as recorder:

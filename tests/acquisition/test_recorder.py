@@ -11,6 +11,7 @@ from jiban.acquisition import ledger
 from jiban.acquisition import recorder as recorder_module
 from jiban.acquisition.store import Store
 from jiban.calc.verdict import assess
+from jiban.drivers.profiles import parse_profile
 from jiban.i18n import say
 from jiban.model import Interval
 from tests.acquisition.peer import Peer, blows, framed, notices, problem, ram, recording, rig_at, soundings
@@ -87,6 +88,15 @@ def test_a_rig_met_in_mid_run_is_stored_with_its_gap_flagged(store, monkeypatch)
     with rig_at(store) as (peer, _):
         assert peer.insist("HELLO,1,rig,SRS,r1", ram(7), ram(8), until="ACK,r1,8") >= 10
     assert (blows(store), notices(store)) == ([("P1", [7, 8])], ["rigwarning.frames_missing"])
+
+
+def test_a_hole_in_a_run_being_stored_needs_more_proof(store, monkeypatch):
+    monkeypatch.setattr(ledger, "PROOF_S", 0)
+    with rig_at(store) as (peer, _):
+        peer.send(ram(1))
+        peer.expect("ACK,r1,1")
+        assert peer.insist(*[ram(3)] * 10, until="ACK,r1,3") >= 4
+    assert (blows(store), notices(store)) == ([("P1", [1, 3])], ["rigwarning.frames_missing"])
 
 
 def test_a_frame_that_always_arrives_damaged_is_not_skipped(store, monkeypatch):
@@ -260,6 +270,14 @@ def test_a_silent_line_is_reported_and_its_port_opened_again(store, monkeypatch)
         wait_for(lambda: (recorder.status.link, problem(recorder)) == ("silent", "recording.silent"))
         wait_for(lambda: len(opened) > 1)
         wait_for(lambda: peer.send("HELLO,1,rig,SRS,r1") or recorder.status.link == "connected")
+
+
+def test_a_profile_sets_the_speed_of_the_line_protocol(store):
+    termios = pytest.importorskip("termios")
+    with rig_at(store, profile=parse_profile('kind = "line"\nport.baud = 19200', "p")) as (peer, _):
+        assert termios.tcgetattr(peer.slave)[4] == termios.B19200
+        peer.send(ram(1))
+        peer.expect("ACK,r1,1")
 
 
 def test_a_port_that_is_not_there_yet_is_waited_for(store, tmp_path):

@@ -2,12 +2,17 @@
 
 import json
 import sqlite3
+import struct
+import time
 from base64 import b64decode
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
+from pymodbus.framer import FramerRTU
 
+from jiban.acquisition import recorder as recorder_module
 from jiban.acquisition import streamed
 from jiban.acquisition.decoding import redecode
 from jiban.acquisition.store import Store
@@ -111,6 +116,39 @@ def test_half_a_line_is_not_joined_to_what_follows_a_break(store):
     play(store, b"20,1\n40,1")
     play(store, b"5\n80,4\n100,5\n")
     assert blows(store) == [("P1", [1, 4, 5])]
+
+
+def test_a_quiet_loggers_port_is_opened_again_after_sleep(store, monkeypatch):
+    slept_s, opened, open_port = 0, [], recorder_module.Adapter.open
+    clocks = SimpleNamespace(monotonic=time.monotonic, sleep=time.sleep, time=lambda: time.time() + slept_s)
+    monkeypatch.setattr(recorder_module, "time", clocks)
+    monkeypatch.setattr(recorder_module, "SILENT_AFTER_S", 0.5)
+    monkeypatch.setattr(recorder_module.Adapter, "open", lambda self: opened.append(1) or open_port(self))
+    with Peer() as peer, recording(store, peer.port, profile=parse_profile(PROFILE, "p")) as recorder:
+        wait_for(lambda: problem(recorder) == "recording.quiet")
+        assert len(opened) == 1
+        slept_s = 600
+        wait_for(lambda: len(opened) == 2)
+
+
+def test_a_plc_that_still_shows_the_hole_before_is_waited_for(store):
+    def show(counter, status, depth_mm, until):
+        body = b"\x01\x03\x14" + struct.pack(">HHIIff", counter, status, depth_mm, 3000, 0, 5)
+
+        def answer():
+            if peer.listen():
+                peer.heard = b""
+                peer.write(body + FramerRTU.compute_CRC(body).to_bytes(2))
+            return until()
+
+        wait_for(answer)
+
+    with Peer() as peer, recording(store, peer.port, profile="example-modbus", test="srs") as recorder:
+        show(50, 1, 10_000, until=lambda: problem(recorder) == "recording.already_ended")
+        assert not soundings(store)
+        show(1, 0, 200, until=lambda: recorder.status.stored)
+        show(2, 1, 400, until=lambda: recorder.status.finished)
+    assert soundings(store)[0].intervals == (Interval(0, 0.2, 3, 5), Interval(0.2, 0.4, 3, 5))
 
 
 def test_a_sounding_opened_again_does_not_take_the_next_hole(store):

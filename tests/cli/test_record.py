@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 import time
 from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -28,6 +29,8 @@ def db(tmp_path):
 def simulated(*args):
     with started("sim", *args) as process:
         yield process.stdout.readline().strip()
+        process.terminate()
+        process.wait(30)
 
 
 def record(db, port, *args):
@@ -64,6 +67,14 @@ def test_a_real_file_through_a_port_equals_assess(db, name):
     replayed(db, "srs" if name.endswith("hfa") else "sws", shared(f"samples/{name}"))
     if name == "dp-test-3.hfa":
         assert stored(db, blows)[0][1][:10] == [3, 1, 2, 2, 2, 2, 3, 8, 15, 23]
+
+
+def test_a_killed_simulators_port_leads_nowhere(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with started("sim", "srs") as rig:
+        port = rig.stdout.readline().strip()
+    with Peer():  # Is likely to be given the same number.
+        assert not Path(port).exists()
 
 
 def test_a_japanese_sheet_through_a_port_equals_assess(db):
@@ -142,6 +153,14 @@ def test_the_same_ground_gives_the_same_intervals_through_every_profile(tmp_path
             (sounding,) = stored(db)
             assert numbers(sounding.intervals) == numbers(hole.intervals), db.name
             assert (sounding.end_reason, sounding.notices) == (hole.end_reason, ())
+
+
+def test_a_text_logger_is_followed_through_hang_ups(db):
+    with simulated(
+        "sws", "--speed", 0, "--profile", "example-text", "--fault", "hangup", "--fault", "double"
+    ) as port:
+        record(db, port, "--profile", "example-text", "--test", "sws")
+    assert [each.intervals for each in stored(db)] == [simulated_intervals("sws")]
 
 
 def test_a_plc_on_a_bad_line_is_recorded_and_decoded_again(db, tmp_path):

@@ -151,12 +151,13 @@ def redecode(store: Store, site_id: str, point: str, profile: Profile, test: Tes
             break
     else:
         raise InputError("recording.no_raw", point=point)
+    if profile.kind == "line" or (run.kind == "modbus") != (profile.kind == "modbus"):
+        raise InputError("recording.nothing_decoded", name=profile.name, point=point)
     test = profile.test_for(test or profile.test or sounding.test)
     decoding = Decoding(profile, test)
     with store.journal.transaction():
         now = decode_stored(store, sounding.id, decoding) + decoding.gatherer.flush()
-        is_same_kind = (run.kind == "modbus") == (profile.kind == "modbus")
-        if not is_same_kind or not any(isinstance(each, Interval) for each in now):
+        if not any(isinstance(each, Interval) for each in now):
             raise InputError("recording.nothing_decoded", name=profile.name, point=point)
         if test != sounding.test:
             store.journal.append("sounding", sounding.id, {"test": test})

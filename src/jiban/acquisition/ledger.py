@@ -15,6 +15,8 @@ from jiban.model import Message
 MAX_WAITING = 1024
 PROOF_SIGHTINGS = 10
 """A line that drops 30 % of frames unseen drops one ten times running with a chance of 6 in a million."""
+PROOF_SIGHTINGS_IN_STEP = 40
+"""For a hole in a run that was being stored a moment ago, which a very bad line explains best."""
 PROOF_S = 3.0
 
 
@@ -24,11 +26,12 @@ class _Doubt:
 
     reading: Reading
     since: float
+    needed: int
     sightings: int = 0
 
     @property
     def is_proven(self) -> bool:
-        return self.sightings >= PROOF_SIGHTINGS and time.monotonic() - self.since >= PROOF_S
+        return self.sightings >= self.needed and time.monotonic() - self.since >= PROOF_S
 
 
 class Ledger:
@@ -38,6 +41,7 @@ class Ledger:
         self._target = target
         self.run = run
         self._doubt: _Doubt | None = None
+        self._has_stored = False
 
     def receive(self, reading: Reading, after_damage: bool) -> bool:
         """True for a duplicate, which may be acknowledged at once."""
@@ -55,7 +59,9 @@ class Ledger:
             del run.waiting[max(run.waiting)]  # The rig still has it.
         if reading.seq == min(run.waiting):
             if self._doubt is None or self._doubt.reading != reading:
-                self._doubt = _Doubt(reading, time.monotonic())
+                is_hole = self._has_stored and reading.seq > run.last_seq + 1
+                needed = PROOF_SIGHTINGS_IN_STEP if is_hole else PROOF_SIGHTINGS
+                self._doubt = _Doubt(reading, time.monotonic(), needed)
             # Damage just before it may have been the very frame that is missing.
             self._doubt.sightings += not after_damage
         return False
@@ -125,7 +131,7 @@ class Ledger:
                 else:
                     store.journal.append("raw", sounding_id, dict(origin))
                     store.note(sounding_id, Message("rigwarning.frame_unreadable", {"frame": reading.raw}))
-        run.sounding_id, run.repeated = sounding_id, []
+        run.sounding_id, run.repeated, self._has_stored = sounding_id, [], True
         for reading in readings:
             run.mark_stored(reading.seq, reading.raw, bool(reading.end_reason))
             del run.waiting[reading.seq]

@@ -44,21 +44,23 @@ class Recorder:
         profile: Profile | str | Path | None = None,
         on_change: Callable[[Status], object] | None = None,
     ) -> None:
+        if isinstance(profile, str | Path):
+            profile = load_profile(profile)
         if sounding_id and not test:
             test = store.sounding(sounding_id).test
+        if profile and not test:
+            test = profile.test
         self._target = Target(store, site_id, checked_name(point), test, sounding_id or "")
         self._board = Board(Status(port=port, sounding_id=self._target.unfinished()), on_change)
         self._stopping = False  # Not an Event, whose lock a signal handler could find taken.
         self._thread: threading.Thread | None = None
+        self._adapter = Adapter(port, profile.port if profile else DEFAULT_SETTINGS)
         self._session: Session
-        if profile is None:
-            self._adapter = Adapter(port, DEFAULT_SETTINGS)
+        if profile is None or profile.kind == "line":
             self._session = FramedSession(self._target, self._board)
         else:
             from jiban.acquisition.streamed import stream_session
 
-            profile = profile if isinstance(profile, Profile) else load_profile(profile)
-            self._adapter = Adapter(port, profile.port)
             self._session = stream_session(self._target, self._board, profile)
 
     @property

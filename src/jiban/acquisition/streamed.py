@@ -37,7 +37,7 @@ class _Streamed:
     def __init__(self, target: Target, board: Board, profile: Profile) -> None:
         self._target, self._board, self._profile = target, board, profile
         resumed = target.store.sounding(target.unfinished()) if target.unfinished() else None
-        self._test = profile.test_for(target.test or profile.test or (resumed.test if resumed else None))
+        self._test = profile.test_for(target.test or (resumed.test if resumed else None))
         self._decoding = Decoding(profile, self._test)
         self._sounding_id, self._token = "", secrets.token_hex(6)
         self._held: deque[Payload] = deque()

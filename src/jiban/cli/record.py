@@ -41,7 +41,7 @@ def command(
         return
     if not port:
         raise InputError("record_command.no_port")
-    if loaded:
+    if loaded and loaded.kind != "line":
         loaded.test_for(test)
     with Store(db) as store:
         site_id = store.find_site(site, create=True)

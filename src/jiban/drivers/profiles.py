@@ -1,4 +1,4 @@
-"""Profiles: small TOML files that describe a rig which does not speak the line protocol.
+"""Profiles: small TOML files that describe a rig's port and, unless it is fixed, its format.
 
 A profile is checked whole before anything is recorded. Unknown keys are refused, since a misspelt one would
 change depths or counts in silence.
@@ -99,7 +99,7 @@ class Profile:
     fields: Collection[str] = ()
     factors: Mapping[str, float] = field(default_factory=dict)
     format: TextFormat | ModbusFormat | None = None
-    """None for SGF, whose keys and units are fixed."""
+    """None for SGF and the line protocol, whose formats are fixed."""
 
     def test_for(self, given: Test | None) -> Test:
         """The test to record, if the profile can serve it."""
@@ -143,9 +143,13 @@ def parse_profile(source: str, name: str) -> Profile:
         root = Table(tomllib.loads(source), name)
     except (ValueError, RecursionError) as error:
         raise InputError("rigprofile.not_toml", name=name, detail=error) from None
-    kind = root.choice("kind", ("text", "modbus", "sgf"))
+    kind = root.choice("kind", ("text", "modbus", "sgf", "line"))
     test = root.choice("test", RIG_TESTS, None)
-    port, stream = _port(root.table("port")), root.table("stream")
+    port = _port(root.table("port"))
+    if kind == "line":
+        root.refuse_the_rest()
+        return Profile(name, source, kind, test, port, Stream())
+    stream = root.table("stream")
     if kind == "sgf":
         rows = Stream(counts="rate", step_mm=stream.number("step_mm", 1, 1000, 25))
         root.refuse_the_rest()

@@ -37,12 +37,13 @@ class Line:
         """Whether a frame from the laptop fails to arrive whole."""
         return self._strikes("drop") or self._strikes("noise")
 
-    def count_reading(self) -> None:
+    def count_reading(self, grace_s: float = 0.0) -> None:
         """Hang-ups come evenly: at the rate 0.1, after every tenth new reading."""
         rate = self._rates.get("hangup", 0)
         self._readings += 1
         if rate and self._readings >= round(1 / rate):
             self._readings = 0
+            time.sleep(grace_s)
             self.port.hang_up()
 
     def _garbled(self, frame: bytes) -> bytes:

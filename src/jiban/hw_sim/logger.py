@@ -61,7 +61,7 @@ def print_lines(lines: list[bytes], line: Line, hole_s: float, stop: threading.E
                 _idle(port, _SETTLE_S, stop)
         line.send(data)
         _idle(port, max(hole_s / len(lines), _SHORTEST_PAUSE_S), stop)
-        line.count_reading()
+        line.count_reading(grace_s=_SETTLE_S)
     _idle(port, LINGER_S, stop)
 
 

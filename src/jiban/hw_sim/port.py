@@ -87,22 +87,28 @@ if sys.platform == "linux":
     import tty
 
     class _Pty(DevicePort):
-        """Its name is a link, because each hang-up needs a new pty."""
+        """Its name is a link, because each hang-up needs a new pty.
+
+        The link goes through this process. If that is killed, it cannot lead to whichever terminal is next
+        given the pty's number.
+        """
 
         def __init__(self) -> None:
             self._folder = Path(tempfile.mkdtemp(prefix="jiban-sim-"))
             self.name = str(self._folder / "port")
-            self._master = self._plug_in()
+            self._master, self._anchor = self._plug_in()
 
-        def _plug_in(self) -> int:
+        def _plug_in(self) -> tuple[int, int]:
             master, slave = os.openpty()
             tty.setraw(slave)
             link = self._folder / "next"
-            link.symlink_to(os.ttyname(slave))
+            anchor = os.open(os.ttyname(slave), os.O_PATH)
+            through_us = Path(f"/proc/{os.getpid()}/fd/{anchor}")
+            link.symlink_to(through_us if through_us.exists() else os.ttyname(slave))
             link.replace(self.name)
             os.close(slave)
             os.set_blocking(master, False)
-            return master
+            return master, anchor
 
         def read(self, timeout_s: float) -> bytes:
             wait_s = max(timeout_s, 0) if self.connected else 0
@@ -128,11 +134,14 @@ if sys.platform == "linux":
                 os.write(self._master, data)
 
         def hang_up(self) -> None:
-            old, self._master, self.connected = self._master, self._plug_in(), False
-            os.close(old)
+            old = (self._master, self._anchor)
+            (self._master, self._anchor), self.connected = self._plug_in(), False
+            for each in old:
+                os.close(each)
 
         def close(self) -> None:
             os.close(self._master)
+            os.close(self._anchor)
             shutil.rmtree(self._folder, ignore_errors=True)
 
 

@@ -83,6 +83,11 @@ def test_a_wall_over_its_allowable_shear_is_out_of_scope(case):
     assert "OVER the allowable" in text and "Out of scope" in text
 
 
+def test_a_result_beyond_the_curves_is_marked_beside_its_figures(case):
+    text = run("response", case(edited(SMALL, ("surface_peak_gal = 200", "peak_gal = 2500")))).stdout
+    assert " gal (large strain)" in text and "leave a margin" in text
+
+
 def test_an_unconverged_result_is_marked_beside_its_figures(case):
     text = run("response", case(SMALL + "[solver]\nmax_iterations = 1")).stdout
     assert "200.0 gal (not converged)" in text
@@ -117,7 +122,9 @@ def test_a_case_finds_its_files_beside_itself(case, tmp_path):
     result = run_json("response", path)
     assert (result["motion"]["file"], result["motion"]["peak_gal"]) == ("波.txt", pytest.approx(200))
     assert (result["water_m"], len(result["reasons"])) == (1.5, 1)
-    # The case's unit and step describe its own file, not one given in its place.
+    # The case describes its own files, not those given in their place.
+    other = run_json("response", path, "--sounding", SHEET)
+    assert other["water_m"] == 1.2 and "No Fc" in other["reasons"][0]
     assert "no known unit" in refusal("response", path, "--motion", tmp_path / "波.txt")
 
 

@@ -10,12 +10,8 @@ from jiban.analysis.gridwall import allowable_kpa
 from jiban.analysis.mesh import Mesh, Wall
 from jiban.errors import InputError
 from tests.analysis.helpers import GRID, SMALL, edited, keys, screening_of
+from tests.analysis.published import TREATED, UNTREATED
 
-# NILIM 2012, figure 9.1, wave a: FL of the slices that end at 1.5, 2.0 ... 10 m.
-UNTREATED = np.array([101, 85, 76, 71, 67, 64, 62, 61, 60, 60, 59, 59, 59, 59, 58, 58, 57, 57]) / 100
-TREATED = (
-    np.array([186, 177, 171, 171, 172, 170, 169, 163, 157, 146, 138, 125, 115, 103, 94, 83, 76, 64]) / 100
-)
 TEXT = GRID.read_text(encoding="utf-8")
 
 

@@ -6,21 +6,9 @@ import pytest
 from jiban.analysis import port
 from jiban.analysis.motion import Motion, synthetic
 from tests.analysis.helpers import PORT, edited, keys, loaded, response_of
+from tests.analysis.published import ACC_EQ_GAL, CORRECTED, DEPTH_M, EFFECTIVE_KPA, N65, TAU_KPA
 from tests.support import run_json, shared
 
-DEPTH_M, EFFECTIVE_KPA, N65, CORRECTED, TAU_KPA, ACC_EQ_GAL = np.array(
-    [
-        (0.55, 9.9, 12.979, 23.598, 1.700, 117.778),
-        (1.55, 27.9, 11.446, 20.811, 4.755, 116.907),
-        (2.45, 44.1, 10.278, 18.687, 7.410, 115.263),
-        (3.2, 57.6, 9.427, 17.139, 9.483, 112.936),
-        (4.5, 72.2, 8.609, 15.653, 13.106, 124.524),
-        (6.5, 92.2, 7.632, 13.876, 18.147, 135.023),
-        (8.5, 112.2, 6.789, 12.344, 22.116, 135.220),
-        (10.5, 132.2, 6.055, 11.009, 24.606, 127.682),
-        (12.5, 152.2, 5.409, 9.835, 25.949, 116.960),
-    ]
-).T
 # Invented for these tests. They are not the standard's curves.
 LINES = tuple(port.Boundary((50, 250), (low, low + 10)) for low in (2, 6, 10))
 TEXT = PORT.read_text(encoding="utf-8")

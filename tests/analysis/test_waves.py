@@ -82,7 +82,7 @@ def test_a_surface_peak_that_the_ground_cannot_pass_is_stated():
         ("vs_m_s = 200", "vs_m_s = 60"),
         ("_gal = 200", "_gal = 2000"),
     )
-    assert "shaking.peak_not_reached" in keys(response_of(text).warnings)
+    assert {"shaking.peak_not_reached", "shaking.driven"} <= set(keys(response_of(text).warnings))
 
 
 def test_curves_are_read_in_log_strain_and_held_at_their_ends():

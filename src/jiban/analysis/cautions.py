@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from jiban.analysis.curves import CurveSet
+from jiban.analysis.curves import SOIL_STRAIN_LIMIT, CurveSet
 from jiban.analysis.waves import Column, Convergence, Shaking
 from jiban.calc.arrays import Floats
 from jiban.model import Message
@@ -13,7 +13,10 @@ _REACHED = 0.99
 def of_column(column: Column, shaking: Shaking) -> Iterator[Message]:
     yield from unconverged(column.convergence)
     valid_to = CurveSet(column.slices.curves).valid_to
-    yield from beyond_curves("shaking.beyond_curves", column.strain, valid_to, column.slices.middle_m)
+    for message in beyond_curves("shaking.beyond_curves", column.strain, valid_to, column.slices.middle_m):
+        yield message
+        if shaking.surface_peak_gal and column.strain.max() > SOIL_STRAIN_LIMIT:
+            yield Message("shaking.driven", {"peak": column.motion.peak_gal * column.scale})
     if (wanted := shaking.surface_peak_gal) and (reached := column.surface().peak_gal) < _REACHED * wanted:
         yield Message("shaking.peak_not_reached", {"wanted": wanted, "reached": reached})
 

@@ -21,6 +21,8 @@ from jiban.model import Message
 OBLONG = 1.5
 """A cell more oblong than this is shaken both ways (section 7.7)."""
 _FRICTION = tan(radians(30))
+_FINEST_TOLERANCE = 0.01
+"""The worst of hundreds of elements settles long after FL has stopped moving."""
 _LEAST_HEIGHT_M = 0.1
 _STRENGTH_RANGE_N_MM2 = (0.5, 3.0)
 
@@ -103,8 +105,9 @@ class Screening:
     def treat(self, wall: Wall) -> Treated:
         """Shaken both ways, each depth takes the higher stress."""
         case = self.case
+        solver = replace(case.solver, tolerance=max(case.solver.tolerance, _FINEST_TOLERANCE))
         meshes = (Mesh(self.slices, way, self._keys.refinement) for way in _ways(wall))
-        cells = [shake_cell(mesh, self.column, case.shaking.within, case.solver) for mesh in meshes]
+        cells = [shake_cell(mesh, self.column, case.shaking.within, solver) for mesh in meshes]
         tau_kpa = np.max([cell.centre_tau_kpa for cell in cells], axis=0)
         check = max((self._check(cell, wall) for cell in cells), key=lambda each: each.usage)
         warnings = {message.key: message for cell in cells for message in _cautions(cell)}

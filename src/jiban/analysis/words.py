@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from jiban.analysis.gridwall import Screening, Sweep, Treated
 
 Facts = list[tuple[str, str]]
+_STRAINED = {"shaking.beyond_curves", "gridwall.soil_strain", "gridwall.wall_strain"}
 _LARGEST_FL = 99.0
 _PERIODS_SHOWN = slice(None, None, 5)
 _FREQUENCY_BANDS_HZ = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0)
@@ -36,9 +37,15 @@ def cautions(ground: Ground, *warnings: Iterable[Message]) -> list[str]:
     return list(dict.fromkeys([*lines, *(say(each) for group in warnings for each in group)]))
 
 
-def mark(ground: Ground, converged: bool) -> str:
-    """The word that keeps a result from reading as settled, if one is due."""
-    return t("shaking.mark_unconverged") if not converged else t("shaking.mark") if ground.reasons else ""
+def mark(ground: Ground, *warnings: Iterable[Message]) -> str:
+    """The words that keep a result from reading as settled, if any are due."""
+    keys = {each.key for group in warnings for each in group}
+    due = (
+        (t("shaking.mark"), ground.reasons),
+        (t("shaking.mark_unconverged"), "shaking.unconverged" in keys),
+        (t("shaking.mark_strained"), keys & _STRAINED),
+    )
+    return ", ".join(word for word, is_due in due if is_due)
 
 
 def marked(text: str, word: str) -> str:
@@ -64,14 +71,13 @@ def conditions(column: Column, shaking: Shaking) -> Facts:
 
 
 def response_facts(response: Response) -> Facts:
-    convergence = response.column.convergence
-    word = mark(response.ground, convergence.converged)
+    word = mark(response.ground, response.warnings)
     return [
         *conditions(response.column, response.case.shaking),
         (t("shaking.surface_peak"), marked(f"{response.surface.peak_gal:.1f} gal", word)),
         (t("shaking.liquefaction"), marked(_indices(response.liquefaction), word)),
         _simplified(response.column, response.case.shaking, word),
-        (t("shaking.iterations"), str(convergence.iterations)),
+        (t("shaking.iterations"), str(response.column.convergence.iterations)),
     ]
 
 
@@ -117,7 +123,7 @@ def fourier_table(response: Response) -> Table:
 def quay_facts(response: Response) -> Facts:
     if (quay := response.quay) is None:
         return []
-    word = mark(response.ground, response.column.convergence.converged)
+    word = mark(response.ground, response.warnings)
     return [
         ("Tb, Tu", f"{quay.back_period_s:.3f} s, {quay.under_period_s:.3f} s"),
         ("b", t("shaking.b_is", b=quay.b, unbounded=quay.b_unbounded)),
@@ -131,7 +137,7 @@ def quay_facts(response: Response) -> Facts:
 
 def cell_facts(screening: Screening, treated: Treated) -> Facts:
     wall, check = treated.wall, treated.check
-    word = mark(screening.ground, treated.converged)
+    word = mark(screening.ground, screening.warnings, treated.warnings)
     way = t("gridwall.both_ways") if treated.both_ways else t("gridwall.one_way", width=wall.width_m)
     size = {
         "strength": wall.strength_n_mm2,
@@ -179,8 +185,7 @@ def sweep_table(screening: Screening, sweep: Sweep) -> Table:
         elif not sweep.meets(cell):
             outcome = t("gridwall.misses")
         else:
-            met = t("gridwall.meets_strained" if cell.warnings else "gridwall.meets")
-            outcome = marked(met, mark(screening.ground, True))
+            outcome = marked(t("gridwall.meets"), mark(screening.ground, screening.warnings, cell.warnings))
         found, usage = cell.liquefaction, f"{ceil(cell.check.usage * 100) / 100:.2f}"
         rows.append([f"{cell.wall.width_m:g}", _tenths(found.dcy_cm), _tenths(found.pl), usage, outcome])
     return Table(header, rows)
@@ -192,7 +197,7 @@ def sweep_line(screening: Screening, sweep: Sweep) -> str:
     else:
         key = "gridwall.widest_tried" if widest is sweep.cells[-1] else "gridwall.widest"
         line = t(key, target=sweep.target_dcy_cm, spacing=widest.wall.width_m)
-    return marked(line, mark(screening.ground, screening.column.convergence.converged))
+    return marked(line, mark(screening.ground, screening.warnings, widest.warnings if widest else ()))
 
 
 def fl_text(fl: float | None) -> str:

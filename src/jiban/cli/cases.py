@@ -52,8 +52,18 @@ class Inputs:
         from jiban.analysis.case import parse_case
         from jiban.analysis.sources import ground_of
 
-        case = parse_case(*_text(self.path))
+        case = self._for_this_hole(parse_case(*_text(self.path)))
         return case, ground_of(case, self._sounding(case)), self._motion(case)
+
+    def _for_this_hole(self, case: "Case") -> "Case":
+        """What a case says was measured in its own hole must not settle another."""
+        choice = case.ground.sounding
+        if (self.sounding or self.site is not None) and (choice.file or choice.site):
+            choice = replace(choice, file=None, site=None, point=None, test=None)
+        elif not (self.point and choice.point and self.point != choice.point):
+            return case
+        choice = replace(choice, samples=None, water_m=None, fc_pct=None, unit_weight_kn_m3=None)
+        return replace(case, ground=replace(case.ground, sounding=choice))
 
     def _beside(self, name: str) -> Path:
         """A case written on Windows finds its files elsewhere too."""
@@ -80,12 +90,10 @@ class Inputs:
         from jiban.formats.reading import read_samples, read_soundings
 
         choice = case.ground.sounding
-        path, site, point = self.sounding, self.site, self.point
+        path = self.sounding or (self._beside(choice.file) if choice.file else None)
+        site, point = choice.site if self.site is None else self.site, self.point or choice.point
         if path and site is not None:
             raise InputError("casefile.file_or_site")
-        if not path and site is None:
-            path, site = self._beside(choice.file) if choice.file else None, choice.site
-        point = point or choice.point
         if site is not None:
             sounding = _one(_stored(self.db, site), point)
         elif path:

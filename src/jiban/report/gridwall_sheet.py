@@ -33,7 +33,7 @@ def gridwall_sheet(screening: Screening, treated: Treated, sweep: Sweep | None) 
         story += (PageBreak(), *_sweep(screening, sweep))
         if widest := sweep.widest:
             story += (PageBreak(), *_cell(t("gridwall.widest_cell"), screening, widest))
-    mark = words.mark(screening.ground, treated.converged)
+    mark = words.mark(screening.ground, screening.warnings, treated.warnings)
     return build_pdf(story, title, mark=mark, footer=t("gridwall.footer"))
 
 

@@ -48,7 +48,7 @@ def response_sheet(response: Response) -> Pdf:
     if response.quay:
         story += (*subheading(t("shaking.quay"), 130), facts(words.quay_facts(response)))
     story.append(small(t("shaking.method")))
-    return build_pdf(story, title, mark=words.mark(response.ground, response.column.convergence.converged))
+    return build_pdf(story, title, mark=words.mark(response.ground, response.warnings))
 
 
 def _profiles(response: Response) -> Table:

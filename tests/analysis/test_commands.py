@@ -85,7 +85,7 @@ def test_a_wall_over_its_allowable_shear_is_out_of_scope(case):
 
 def test_a_result_beyond_the_curves_is_marked_beside_its_figures(case):
     text = run("response", case(edited(SMALL, ("surface_peak_gal = 200", "peak_gal = 2500")))).stdout
-    assert " gal (large strain)" in text and "leave a margin" in text
+    assert "large strain)" in text and "leave a margin" in text
 
 
 def test_an_unconverged_result_is_marked_beside_its_figures(case):

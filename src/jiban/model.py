@@ -6,7 +6,7 @@ stored an item, and is empty for an item that was never stored.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypedDict
 
 Test = Literal["sws", "srs", "mrs", "spt", "n"]
 """Screw weight, large ram, medium ram, standard penetration test, or N values given as they are."""
@@ -166,3 +166,16 @@ class Correction:
 
 
 Item = Interval | Sample | Layer | WaterReading | Position
+
+
+class Provenance(TypedDict):
+    """What a site's report says about the record behind it."""
+
+    site_hash: str
+    altered: int
+    """How many entries no longer match their own hashes. ``site_hash`` alone would not show them."""
+    corrections: list[tuple[str, Correction]]
+    """Each with the name of its point, in the order in which they apply."""
+    withdrawn: list[tuple[Sounding, str]]
+    heads: list[tuple[str, int, str, int | None]]
+    """Device, seq, hash and fork of the newest entry of each device that wrote about the site."""

@@ -88,12 +88,19 @@ def corner_and_centre(**site):
     return assess_site(Site("S", (centre, corner), **site))
 
 
-def test_a_point_that_lacks_data_keeps_the_site_provisional_and_governs():
-    assessed = corner_and_centre()
-    assert assessed.provisional
-    assert assessed.governing().sounding.point == "corner"
+def test_a_point_that_lacks_data_keeps_the_site_provisional():
+    found = corner_and_centre().verdict()
+    assert (found.rank_range, keys(found.reasons)) == (("C", "C"), ["other_points"])
     assert assess_site(Site("S")).provisional
     assert assess_site(Site("S", (urayasu(), Sounding("planned", "sws")))).provisional
+
+
+def test_a_sites_range_holds_no_rank_that_a_settled_point_rules_out():
+    settled = replace(given_n(2, water_m=4), point="settled")
+    lacking = replace(given_n(3, water_m=None), point="lacking")
+    assessed = assess_site(Site("S", (settled, lacking)), Conditions(fc_pct=0))
+    assert [point.verdicts[0].rank_range for point in assessed.points] == [("B2", "B2"), ("A", "C")]
+    assert (assessed.governing().sounding.point, assessed.verdict().rank_range) == ("lacking", ("B2", "C"))
 
 
 def test_shared_readings_settle_the_corners_and_say_so():

@@ -37,7 +37,7 @@ def test_it_says_when_the_verdict_is_provisional_or_a_character_is_lacking(db, t
 
 @pytest.mark.parametrize("command", ["report", "compare"])
 def test_the_journal_is_never_overwritten(db, command):
-    assert "belongs to a journal" in refusal(command, "--site", "Empty", "--db", db, "-o", db)
+    assert "is a journal" in refusal(command, "--site", "Empty", "--db", db, "-o", db)
     with Store(db, create=False) as store:
         assert len(store.sites()) == 3
 

@@ -39,11 +39,12 @@ def test_missing_data_is_never_called_safe():
 
 
 def test_a_settled_point_limits_an_unsettled_sites_range():
-    assert "Point Known already shows that the site is C at best" in flat(printed(BARE, urayasu("Known"))[0])
+    first = flat(printed(BARE, urayasu("Known"))[0])
+    assert "Not settled, but marked damage is likely" in first and "A-C" not in first
 
 
 def test_a_short_hole_rules_nothing_out():
-    assert "at best" not in printed(BARE, uniform("Short", 30, 2))[0]
+    assert "A-C" in printed(BARE, uniform("Short", 30, 2))[0]
 
 
 def test_page_one_warns_of_what_could_flatter_the_verdict():

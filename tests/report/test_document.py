@@ -1,7 +1,3 @@
-import errno
-import os
-import sqlite3
-from contextlib import closing
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,14 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jiban import i18n
-from jiban.errors import InputError
 from jiban.report import fonts
 from jiban.report.blocks import Text, table
 from jiban.report.chart import Axis, chart
-from jiban.report.document import build_pdf, save_pdf
+from jiban.report.document import build_pdf
 from tests.report.reading import flat, layout_faults, pages_of
-
-PDF = b"%PDF-1.4 new"
 
 
 def test_the_font_ships_unmodified_with_its_licence():
@@ -68,47 +61,3 @@ def test_wrapping_loses_nothing_and_fits(text, room_pt):
     lines = fonts.wrap(text, 10, room_pt)
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
     assert all(fonts.width_pt(line, 10) <= room_pt + 1e-6 for line in lines)
-
-
-def test_saving_replaces_an_earlier_pdf_and_leaves_nothing_else(tmp_path):
-    target = tmp_path / "報告書.pdf"
-    save_pdf(b"%PDF-1.4 old", target)
-    save_pdf(PDF, target)
-    assert [(path, path.read_bytes()) for path in tmp_path.iterdir()] == [(target, PDF)]
-
-
-@pytest.mark.parametrize(
-    ("step", "error", "said"),
-    [
-        ("replace", PermissionError(errno.EACCES, "in use"), "open in another program"),
-        ("fsync", OSError(errno.ENOSPC, "No space left"), "No space left"),
-    ],
-)
-def test_a_failed_save_keeps_the_earlier_pdf(tmp_path, monkeypatch, step, error, said):
-    def fail(*_):
-        raise error
-
-    target = tmp_path / "site.pdf"
-    target.write_bytes(b"%PDF-1.4 old")
-    monkeypatch.setattr(Path if step == "replace" else os, step, fail)
-    with pytest.raises(InputError, match=rf"site\.pdf.*{said}"):
-        save_pdf(PDF, target)
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"%PDF-1.4 old"]
-
-
-def test_nothing_but_a_pdf_is_replaced(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "backup.pdf")) as connection:
-        connection.execute("CREATE TABLE journal (id)")
-    (tmp_path / "ram.csv").write_text("top_m", encoding="utf-8")
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    for name, said in (
-        ("backup.pdf", "journal"),
-        ("jiban.db-wal", "journal"),
-        ("ram.csv", "not a PDF"),
-        (".", "is a folder"),
-        ("absent/site.pdf", "no folder"),
-        ("x" * 300, "cannot be written"),
-    ):
-        with pytest.raises(InputError, match=said):
-            save_pdf(PDF, tmp_path / name)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

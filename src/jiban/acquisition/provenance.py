@@ -1,25 +1,10 @@
 """A site together with what its report says about the record behind it."""
 
-from typing import TypedDict
-
 from jiban.acquisition.entries import COLUMNS, Entry
 from jiban.acquisition.store import Store
-from jiban.model import Correction, Site, Sounding
+from jiban.model import Provenance, Site
 
 _TRIES_WITHOUT_LOCK = 3
-
-
-class Provenance(TypedDict):
-    """Model objects and built-in types only, so that ``report`` can take it without knowing the journal."""
-
-    site_hash: str
-    altered: int
-    """How many entries no longer match their own hashes. ``site_hash`` alone would not show them."""
-    corrections: list[tuple[str, Correction]]
-    """Each with the name of its point, in the order in which they apply."""
-    withdrawn: list[tuple[Sounding, str]]
-    heads: list[tuple[str, int, str, int | None]]
-    """Device, seq, hash and fork of the newest entry of each device that wrote about the site."""
 
 
 def site_with_provenance(store: Store, site_id: str) -> tuple[Site, Provenance]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from jiban.calc.conditions import Conditions
 from jiban.calc.grading import RANKS
-from jiban.calc.verdict import DEFAULT_CONDITIONS, Assessment, assess
+from jiban.calc.verdict import DEFAULT_CONDITIONS, Assessment, Verdict, assess
 from jiban.model import Message, Site, Sounding
 
 
@@ -17,14 +17,36 @@ class SiteAssessment:
     def governing(self, quake: int = 0) -> Assessment | None:
         """The point with the worst rank, then the highest PL, in one of the conditions' earthquakes.
 
-        A provisional point counts at the worst end of its range, so that missing data cannot hide it.
+        A provisional point counts at the worst end of its range first, so that missing data cannot hide it.
         """
 
-        def badness(point: Assessment) -> tuple[int, float]:
-            verdict = point.verdicts[quake]
-            return RANKS.index(verdict.rank_range[1]), verdict.pl_range[1]
+        def badness(point: Assessment) -> tuple[int, int, float]:
+            best, worst = point.verdicts[quake].rank_range
+            return RANKS.index(worst), RANKS.index(best), point.verdicts[quake].pl_range[1]
 
-        return max((point for point in self.points if point.verdicts), key=badness, default=None)
+        return max(self.judged, key=badness, default=None)
+
+    def verdict(self, quake: int = 0) -> Verdict | None:
+        """The governing point's verdict: provisional if any is, and no better than a settled point's."""
+        if (point := self.governing(quake)) is None:
+            return None
+        own, verdicts = point.verdicts[quake], [each.verdicts[quake] for each in self.judged]
+        settled = (each.rank for each in verdicts if not each.provisional)
+        at_best = max((own.rank_range[0], *settled), key=RANKS.index)
+        return replace(
+            own,
+            rank=max((each.rank for each in verdicts), key=RANKS.index),
+            rank_range=(at_best, own.rank_range[1]),
+            reasons=own.reasons or (Message("reason.other_points"),) * self.provisional,
+        )
+
+    def most_tilted(self, quake: int = 0) -> Assessment | None:
+        """The point with the largest Dcy, which need not have the worst rank. Advice follows it."""
+        return max(self.judged, key=lambda point: point.verdicts[quake].dcy_cm or 0.0, default=None)
+
+    @property
+    def judged(self) -> list[Assessment]:
+        return [point for point in self.points if point.verdicts]
 
     @property
     def provisional(self) -> bool:

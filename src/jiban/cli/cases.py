@@ -129,9 +129,9 @@ def case_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def save_sheet(pdf: "Pdf", output: Path) -> None:
-    from jiban.report.document import save_pdf
+    from jiban.formats.saving import save
 
-    save_pdf(pdf.data, output)
+    save(output, pdf.data)
     for line in (*map(say, pdf.warnings), t("casefile.saved", path=output)):
         click.echo(line, err=True)
 

@@ -27,11 +27,11 @@ def command(site: str, output: Path | None, db: Path, conditions: Conditions, as
         stored, provenance = site_with_provenance(store, store.find_site(site))
     comparison = compare(assess_site(stored, conditions))
     if output:
-        from jiban.report.document import save_pdf
+        from jiban.formats.saving import save
         from jiban.report.site_report import comparison_pdf
 
         pdf = comparison_pdf(comparison, provenance)
-        save_pdf(pdf.data, output)
+        save(output, pdf.data)
         for warning in pdf.warnings:
             click.echo(f"jiban: {say(warning)}", err=True)
     if as_json:

@@ -56,11 +56,11 @@ def print_site(assessed: SiteAssessment) -> None:
     key = "assess.site_provisional" if assessed.provisional else "assess.site"
     click.echo(t(key, name=assessed.site.name))
     for quake in range(len(assessed.conditions.amax_gal)):
-        if point := assessed.governing(quake):
-            verdict = point.verdicts[quake]
+        if (point := assessed.governing(quake)) and (verdict := assessed.verdict(quake)):
             click.echo(f"  {_headline(verdict)}")
             click.echo(f"    {t('assess.governed_by', point=point.sounding.point)}")
-            click.echo(f"    {words.meaning(verdict, assessed.provisional)}")
+            click.echo(f"    {words.meaning(verdict)}")
+            click.echo(f"    {words.site_advice(assessed, quake)}")
 
 
 def _headline(verdict: Verdict) -> str:

@@ -19,14 +19,14 @@ from jiban.i18n import say, t
 def command(site: str, output: Path, db: Path, conditions: Conditions) -> None:
     from jiban.acquisition.provenance import site_with_provenance
     from jiban.acquisition.store import Store
-    from jiban.report.document import save_pdf
+    from jiban.formats.saving import save
     from jiban.report.site_report import site_pdf
 
     with Store(db, create=False) as store:
         stored, provenance = site_with_provenance(store, store.find_site(site))
     assessed = assess_site(stored, conditions)
     pdf = site_pdf(assessed, provenance)
-    save_pdf(pdf.data, output)
+    save(output, pdf.data)
     click.echo(t("report.saved_provisional" if assessed.provisional else "report.saved", path=output))
     for warning in pdf.warnings:
         click.echo(f"jiban: {say(warning)}", err=True)

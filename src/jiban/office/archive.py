@@ -60,13 +60,13 @@ class Summary(NamedTuple):
 def grades(assessed: SiteAssessment) -> tuple[Grade, ...]:
     found = []
     for quake, amax_gal in enumerate(assessed.conditions.amax_gal):
-        if point := assessed.governing(quake):
-            verdict, texts = point.verdicts[quake], {}
+        if verdict := assessed.verdict(quake):
+            texts = {}
             for code in LANGUAGES:
                 with using(code):
                     texts[code] = words.pl_text(verdict)
             ranges = verdict.rank_range, verdict.pl_range
-            found.append(Grade(amax_gal, *ranges, assessed.provisional, verdict.high_damage, texts))
+            found.append(Grade(amax_gal, *ranges, verdict.provisional, verdict.high_damage, texts))
     return tuple(found)
 
 

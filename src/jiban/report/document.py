@@ -1,13 +1,8 @@
-"""A4 pages with a header and footer, as PDF bytes, and saving them."""
+"""A4 pages with a header and footer, as PDF bytes."""
 
-import os
-import secrets
-import stat
 from collections.abc import Iterable
-from contextlib import suppress
 from importlib.metadata import version
 from io import BytesIO
-from pathlib import Path
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -16,7 +11,6 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
-from jiban.errors import InputError
 from jiban.i18n import language, printable, say
 from jiban.model import Message
 from jiban.report.blocks import ALERT, MARGIN_PT, RULE, SMALL_PT, WIDTH_PT
@@ -24,8 +18,6 @@ from jiban.report.fonts import STAND_IN, VARIANT_MARK, cut, font, lacking_in, st
 
 _TOP_PT, _BOTTOM_PT = 54.0, 52.0
 _MOST_CODES = 6
-_SQLITE = b"SQLite format 3\0"
-_SQLITE_SIDE_FILES = ("-wal", "-shm", "-journal")
 # reportlab's font object keeps a file position while it embeds glyphs.
 _building = Lock()
 
@@ -103,44 +95,3 @@ def _lacking_warnings(lacking: list[str]) -> list[Message]:
             listed = ", ".join(codes[:_MOST_CODES]) + "…" * (len(codes) > _MOST_CODES)
             warnings.append(Message(key, {"shown": shown, "codes": listed}))
     return warnings
-
-
-def save_pdf(data: bytes, target: Path) -> None:
-    """The file takes its name only once it is whole. It replaces nothing but an earlier PDF."""
-    partial = target.parent / f".{secrets.token_hex(6)}.part"
-    try:
-        _check_target(target)
-        with partial.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
-    except PermissionError as error:
-        raise InputError("pdfpage.locked", path=target) from error
-    except OSError as error:
-        raise InputError("pdfpage.unwritable", path=target, detail=error.strerror) from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
-
-
-def _check_target(target: Path) -> None:
-    if not target.parent.is_dir():
-        raise InputError("pdfpage.no_folder", path=target.parent)
-    if target.exists() and not target.is_file():
-        raise InputError("pdfpage.not_a_file", path=target)
-    # Seen by name first: closing a journal that this process has open would drop SQLite's locks on it.
-    real = os.path.realpath(target)
-    if real.endswith(_SQLITE_SIDE_FILES) or Path(f"{real}-wal").exists():
-        raise InputError("pdfpage.journal", path=target)
-    start = b""
-    if target.exists():
-        # A rename would pass over a read-only flag.
-        if not target.stat().st_mode & stat.S_IWUSR:
-            raise InputError("pdfpage.locked", path=target)
-        with target.open("rb") as file:
-            start = file.read(len(_SQLITE))
-    if start == _SQLITE:
-        raise InputError("pdfpage.journal", path=target)
-    if start and not start.startswith(b"%PDF"):
-        raise InputError("pdfpage.not_a_pdf", path=target)

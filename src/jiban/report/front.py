@@ -8,14 +8,15 @@ from reportlab.platypus import Flowable, KeepInFrame, Spacer, Table
 
 from jiban.calc.bearing import bearing_capacity
 from jiban.calc.conditions import Conditions
-from jiban.calc.grading import LARGE_EARTHQUAKE_GAL, RANKS
+from jiban.calc.grading import LARGE_EARTHQUAKE_GAL
 from jiban.calc.site import SiteAssessment
-from jiban.calc.verdict import Assessment
+from jiban.calc.verdict import Assessment, Verdict
 from jiban.i18n import printable, say, t
+from jiban.model import Provenance
 from jiban.report import blocks, plots
 from jiban.report.blocks import ALERT, INK, WIDTH_PT, Text, bullets, facts, side_by_side, small, subheading
 from jiban.report.fonts import cut, font
-from jiban.report.record import Provenance, alterations
+from jiban.report.record import alterations
 from jiban.results import words
 
 _MODERATE_GAL = 200.0
@@ -59,10 +60,10 @@ def _parts(assessed: SiteAssessment, provenance: Provenance) -> Iterator[Flowabl
     )
     yield facts((name, cut(printable(value), 8.5, WIDTH_PT - 100)) for name, value in pairs if value)
     yield from (Text(say(each), 11, ALERT) for each in alterations(provenance))
-    judged = [point for point in assessed.points if point.verdicts]
+    judged = assessed.judged
     for quake in quakes:
-        if governing := assessed.governing(quake):
-            yield _verdict_card(governing, judged, quake, assessed.provisional)
+        if (governing := assessed.governing(quake)) and (verdict := assessed.verdict(quake)):
+            yield _verdict_card(assessed, quake, governing, verdict)
     if not judged:
         yield _card([Text(t("report.no_verdict"), 14, ALERT)], [Text(t("report.no_verdict_why"), 11)], True)
     if assessed.provisional and assessed.points:
@@ -84,38 +85,26 @@ def _section(title: str, lines: list[str]) -> list[Flowable]:
     return [subheading(title)[-1], *bullets(lines, 8.5)] if lines else []
 
 
-def _verdict_card(governing: Assessment, points: list[Assessment], quake: int, provisional: bool) -> Table:
-    verdict = governing.verdicts[quake]
+def _verdict_card(assessed: SiteAssessment, quake: int, governing: Assessment, verdict: Verdict) -> Table:
     kind = {_MODERATE_GAL: "moderate", LARGE_EARTHQUAKE_GAL: "large"}.get(verdict.amax_gal, "other")
-    alarming = provisional or verdict.high_damage
+    alarming = verdict.provisional or verdict.high_damage
     colour = ALERT if alarming else INK
-    low, high = verdict.rank_range
-    span = high if low == high else t("verdict.span", low=low, high=high)
     left = [
         Text(t(f"report.quake_{kind}", amax=verdict.amax_gal), 8.5, after=0),
-        Text(span, 26, colour, after=0),
-        Text(t("report.provisional_rank" if provisional else "report.rank"), 8.5, colour, after=0),
+        Text(words.rank_span(verdict), 26, colour, after=0),
+        Text(t("report.provisional_rank" if verdict.provisional else "report.rank"), 8.5, colour, after=0),
     ]
-    # The worst rank and the deepest settlement need not be at one point, and the advice follows the latter.
-    sinking = max((governing, *points), key=lambda point: point.verdicts[quake].dcy_cm or 0.0)
-    advising = sinking if sinking.verdicts[quake].countermeasures else governing
     right = [
-        Text(words.meaning(verdict, provisional), 13, colour if alarming else black, after=1),
-        Text(words.advice(advising.verdicts[quake], provisional), 10, after=1),
+        Text(words.meaning(verdict), 13, colour if alarming else black, after=1),
+        Text(words.site_advice(assessed, quake), 10, after=1),
     ]
     if verdict.dcy_range_cm:
-        deepest = max(
-            (governing, *points), key=lambda point: (point.verdicts[quake].dcy_range_cm or (0, 0))[1]
-        )
+        points = (governing, *assessed.judged)
+        deepest = max(points, key=lambda point: (point.verdicts[quake].dcy_range_cm or (0, 0))[1])
         dcy = words.dcy_text(deepest.verdicts[quake])
         sinks = any(deepest.verdicts[quake].dcy_range_cm or ())
         line = t("report.sinking", dcy=dcy, point=_names([deepest])) if sinks else t("report.no_sinking")
         right.append(Text(line, after=1))
-    # The worst point's range may reach ranks that a settled point has already ruled out for the site.
-    settled = [point for point in points if not point.verdicts[quake].provisional]
-    floor = max(settled, key=lambda point: RANKS.index(point.verdicts[quake].rank), default=None)
-    if floor and RANKS.index(at_best := floor.verdicts[quake].rank) > RANKS.index(low):
-        right.insert(1, Text(t("report.at_best", point=_names([floor]), rank=at_best), 10, ALERT, after=1))
     figures = t("report.figures", point=_names([governing]), pl=words.pl_text(verdict), h1=verdict.h1_m)
     if not verdict.provisional:
         figures += f" {words.split_rank(verdict)}"

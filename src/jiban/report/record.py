@@ -3,26 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime
-from typing import TypedDict
 
 from reportlab.platypus import Flowable
 
 from jiban.i18n import say, t
-from jiban.model import Correction, Interval, Item, Layer, Message, Position, Sample, Sounding, WaterReading
+from jiban.model import Interval, Item, Layer, Message, Position, Provenance, Sample, WaterReading
 from jiban.report.blocks import ALERT, Text, as_read, facts, heading, metres, small, subheading, table
 from jiban.report.point_sheet import water_text
 
 _PLACE_FIELDS = ("top_m", "bottom_m", "depth_m", "ref")
-
-
-class Provenance(TypedDict):
-    """What ``acquisition.provenance`` gathers. This package may not import it; mypy holds the two alike."""
-
-    site_hash: str
-    altered: int
-    corrections: list[tuple[str, Correction]]
-    withdrawn: list[tuple[Sounding, str]]
-    heads: list[tuple[str, int, str, int | None]]
 
 
 def alterations(provenance: Provenance) -> tuple[Message, ...]:

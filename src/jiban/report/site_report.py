@@ -10,6 +10,7 @@ from reportlab.platypus import Flowable, PageBreak
 from jiban.calc.site import SiteAssessment
 from jiban.errors import InputError
 from jiban.i18n import say, t
+from jiban.model import Provenance
 from jiban.report.basis import basis
 from jiban.report.blocks import ALERT, Text, heading
 from jiban.report.comparing import comparison_section
@@ -17,7 +18,7 @@ from jiban.report.document import Pdf, build_pdf
 from jiban.report.front import front_page
 from jiban.report.overview import overview
 from jiban.report.point_sheet import point_sheet
-from jiban.report.record import Provenance, alterations, record
+from jiban.report.record import alterations, record
 from jiban.report.working import QUAKES_A_TABLE
 from jiban.results.comparison import Comparison, compare
 

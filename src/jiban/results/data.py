@@ -22,21 +22,23 @@ def results_data(assessments: Iterable[Assessment], conditions: Conditions) -> D
 
 def site_data(assessed: SiteAssessment) -> Data:
     site = assessed.site
-    governing = [(quake, assessed.governing(quake)) for quake in range(len(assessed.conditions.amax_gal))]
+    quakes = range(len(assessed.conditions.amax_gal))
     summary = {
         "id": site.id,
         "name": site.name,
         "address": site.address,
         "provisional": assessed.provisional,
-        "verdicts": [
-            {"point": point.sounding.point, "sounding_id": point.sounding.id}
-            | summary_data(point.verdicts[quake])
-            | {"provisional": assessed.provisional}
-            for quake, point in governing
-            if point
-        ],
+        "verdicts": [data for quake in quakes if (data := _site_verdict(assessed, quake))],
     }
     return {"site": summary} | results_data(assessed.points, assessed.conditions)
+
+
+def _site_verdict(assessed: SiteAssessment, quake: int) -> Data | None:
+    point, verdict, tilted = assessed.governing(quake), assessed.verdict(quake), assessed.most_tilted(quake)
+    if not (point and verdict and tilted):
+        return None
+    data = {"point": point.sounding.point, "sounding_id": point.sounding.id} | summary_data(verdict)
+    return data | {"countermeasures": tilted.verdicts[quake].countermeasures or verdict.countermeasures}
 
 
 def sounding_data(assessment: Assessment) -> Data:

@@ -4,6 +4,7 @@ from math import ceil, floor
 
 from jiban.calc import grading
 from jiban.calc.conditions import Conditions
+from jiban.calc.site import SiteAssessment
 from jiban.calc.verdict import Verdict
 from jiban.i18n import say, t
 
@@ -22,9 +23,13 @@ def method_name(conditions: Conditions) -> str:
     return t(f"verdict.method_{conditions.method}", magnitude=conditions.magnitude, motion=motion)
 
 
+def rank_span(verdict: Verdict) -> str:
+    return _span(*verdict.rank_range)
+
+
 def rank_text(verdict: Verdict) -> str:
     """Such as ``C``, or ``A-C (provisional)``."""
-    span = _span(*verdict.rank_range)
+    span = rank_span(verdict)
     return t("verdict.provisional_rank", rank=span) if verdict.provisional else span
 
 
@@ -56,6 +61,19 @@ def advice(verdict: Verdict, provisional: bool = False) -> str:
     if verdict.provisional or provisional:
         return t("verdict.advice_unsettled")
     return t("verdict.advice_consult" if verdict.high_damage else "verdict.advice_no", limit=limit)
+
+
+def site_advice(assessed: SiteAssessment, quake: int) -> str:
+    """The advice for a whole site, which names a point that calls for more than the governing one."""
+    verdict, point = assessed.verdict(quake), assessed.most_tilted(quake)
+    if verdict is None or point is None:
+        return ""
+    tilted = point.verdicts[quake]
+    if verdict.countermeasures or not tilted.countermeasures:
+        return advice(verdict)
+    return t(
+        "verdict.advice_for_point", point=point.sounding.point, tilt=dcy_text(tilted), advice=advice(tilted)
+    )
 
 
 def degree_text(verdict: Verdict) -> str:

@@ -93,23 +93,24 @@ def fill(db, rig_port, broker_port):
 
 
 def record(terminal, rig):
-    """The time from each frame's last byte to its row on the terminal, then the share of a core at rest."""
+    """The time from each frame to its row on the terminal, its processor time, and the load at rest."""
     hello = frame("HELLO", 1, "bench", "SRS", "run")
     rig.sendall(hello)
     terminal.wait_for("Receiving")
-    delays_s = []
+    delays_s, cpu_before_s = [], sum(terminal.process.cpu_times()[:2])
     for seq in range(1, 51):
         terminal.drain(0.15)
         rig.sendall(hello + frame("RAM", "run", seq, (seq - 1) * 200, seq * 200, 3 + seq % 7, 10))
         start = time.perf_counter()
         terminal.wait_for(f"{(seq - 1) / 5:.2f}-{seq / 5:.2f}")
         delays_s.append(time.perf_counter() - start)
+    cpu_s = (sum(terminal.process.cpu_times()[:2]) - cpu_before_s) / len(delays_s)
     terminal.drain(1)
     terminal.process.cpu_percent()
     for _ in range(IDLE_S // 2):
         rig.sendall(hello)
         terminal.drain(2)
-    return delays_s, terminal.process.cpu_percent()
+    return delays_s, cpu_s, terminal.process.cpu_percent()
 
 
 def run():
@@ -133,10 +134,11 @@ def run():
             os.write(terminal.fd, F5)
             with listener.accept()[0] as rig:
                 rig.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                delays_s, idle_pct = record(terminal, rig)
+                delays_s, cpu_s, idle_pct = record(terminal, rig)
                 memory_mb = terminal.process.memory_info().rss / 1e6
     median_ms, slowest_ms = statistics.median(delays_s) * 1000, max(delays_s) * 1000
     measured = f"{median_ms:.0f} ms median, {slowest_ms:.0f} ms slowest of {len(delays_s)}"
-    yield Row("A rig's reading to the screen", measured, "", "< 100 ms", slowest_ms < 100)
+    beside = f"{cpu_s * 1000:.0f} ms of processor time each"
+    yield Row("A rig's reading to the screen", measured, beside, "< 100 ms", slowest_ms < 100)
     yield Row("The screen at rest, rig connected", f"{idle_pct:.1f} % of a core", "", "< 2 %", idle_pct < 2)
     yield Row("The screen's memory after a sounding", f"{memory_mb:.0f} MB", "", "< 150 MB", memory_mb < 150)

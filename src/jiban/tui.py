@@ -1,5 +1,6 @@
 """The operator's screen."""
 
+import gc
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -47,6 +48,8 @@ class JibanApp(Shell):
 
     def run_to_end(self) -> None:
         """Raises a ``JibanError`` if the screen fails, once the terminal is itself again."""
+        # A full collection would go through every loaded module, and hold up a reading meanwhile.
+        gc.freeze()
         self.run()
         if isinstance(self._exception, JibanError):
             raise self._exception

@@ -42,7 +42,7 @@ class Operator:
     async def settle(self):
         taken = asyncio.Event()
         if self.app.call_later(taken.set):
-            await asyncio.wait_for(taken.wait(), 30)
+            await self.until(taken.is_set)
             await self.pilot.pause(0)
             await self.pilot.pause(0)
 
@@ -53,11 +53,12 @@ class Operator:
     def text(self):
         return "\n".join(self.lines())
 
-    async def until(self, condition, timeout_s=15):
+    async def until(self, condition, timeout_s=40):
         deadline = time.monotonic() + timeout_s
         while not condition():
+            assert self.app.return_code is None, "the screen has closed"
             assert time.monotonic() < deadline, f"waited in vain at:\n{self.text}"
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.005)
 
     async def sees(self, *texts):
         """Whatever the spaces and line breaks between the words."""

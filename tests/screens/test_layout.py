@@ -25,11 +25,11 @@ TOUR = """
     f4 escape f5 escape f6 down down f4 escape escape f7 f7 up f2 escape escape f8 escape 1,5 enter ctrl+u
     f1 1 escape f1 2 down down f4 escape escape f1 3 escape f1 4 down down escape f1 5 down f5 escape escape
     f1 6 escape f1 7 escape escape enter f5 escape f6 escape f3 2 escape f7 f7 escape escape
-    escape f2 down down right down down escape f4 escape f5 down down escape f6 escape f8 escape f1 1 escape
+    escape f2 down down right down down escape f4 escape f5 down down escape f6 escape f8 escape f1 1
 """.split()  # noqa: SIM905 - a line a stretch of the way
 SYMBOLS = """
-    jiban English Esc Enter Tab Ctrl Switch to gal Dcy Wsw Nsw Ndm kPa kgf max SWS SRS MRS PDF SGF XML GNSS COM
-    Modbus Keller SDI SICS socket mqtts office example text modbus sgf
+    jiban English Esc Enter Tab Ctrl Switch to gal Dcy Wsw Nsw Ndm kPa kgf max SWS SRS MRS PDF SGF XML
+    GNSS COM Modbus Keller SDI SICS socket mqtts office example text modbus sgf
     csv xlsx json geojson psi bar mbar
 """
 """What stands in Latin letters on a Japanese screen too: keys, symbols, units, formats and makers."""

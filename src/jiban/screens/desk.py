@@ -34,8 +34,8 @@ class Desk:
         self.on_change: Callable[[], None] = lambda: None
         """Called from the recorder's and the uplink's threads."""
         self.uplink: Uplink | None = None
-        self.recorded_point = ""
-        self.recorder: Recorder | None = None
+        self.recorded_point = self._followed_id = ""
+        self._recorder: Recorder | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -70,10 +70,17 @@ class Desk:
 
     def link(self, sounding_id: str | None = None) -> "Status | None":
         """The recording in progress or broken off, if there is one and it is that sounding's."""
-        status = self.recorder.status if self.recorder else None
+        status = self._recorder.status if self._recorder else None
         if status is None or (status.finished and not status.problem):
             return None
         return status if sounding_id in (None, status.sounding_id) else None
+
+    def follow(self, sounding_id: str) -> str:
+        """The sounding to show in its place, once: a new run of the rig is a new sounding."""
+        if not self._recorder or sounding_id != self._followed_id:
+            return sounding_id
+        self._followed_id = self._recorder.status.sounding_id
+        return self._followed_id
 
     def connect(self, sounding: Sounding, rig: Rig) -> None:
         """One rig is recorded at a time."""
@@ -89,17 +96,17 @@ class Desk:
             on_change=lambda _: self.on_change(),
         )
         self.disconnect()
-        self.recorder, self.recorded_point = recorder, sounding.point
+        self._recorder, self.recorded_point, self._followed_id = recorder, sounding.point, sounding.id
         recorder.start()
         self.remember("rig", rig)
         self.remember(f"rig_{sounding.id}", rig)
 
     def disconnect(self, sounding_id: str | None = None) -> None:
         """Raises if the recorder held readings that it could not store."""
-        recorder = self.recorder
+        recorder = self._recorder
         if recorder and sounding_id in (None, recorder.status.sounding_id):
             recorder.stop()
-            self.recorder = None
+            self._recorder = None
             if (problem := recorder.status.problem) and problem.key == "recording.bytes_lost":
                 raise StorageError(problem.key)
 

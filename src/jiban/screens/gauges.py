@@ -19,9 +19,10 @@ _LARGEST_SHOWN = 999
 
 
 class Gauge(Digits, Live):
-    def __init__(self, value: Callable[[], str]) -> None:
-        super().__init__(value())
-        self._read = value
+    def __init__(self, value: Callable[[], str], places: int) -> None:
+        # Of one length, since a change of length would lay the whole page out again.
+        self._read: Callable[[], str] = lambda: value().ljust(places)
+        super().__init__(self._read())
 
     def renew(self) -> None:
         if self._read() != self.value:

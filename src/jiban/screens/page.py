@@ -70,7 +70,7 @@ class TitleBar(Live):
         badges.append((t("screen.other_language"), HEADING, self._page.shell.switch_language))
         return [(f" {words} ", style, action) for words, style, action in badges]
 
-    def render(self) -> Content:
+    def draw(self) -> Content:
         badges = Content(" ").join(Content.assemble((words, style)) for words, style, _ in self._badges())
         return Content(f" {fit(self._page.heading(), self.size.width - badges.cell_length - 2)} ") + badges
 

@@ -34,7 +34,6 @@ class RecordingPage(PointPage):
     def __init__(self, sounding_id: str) -> None:
         super().__init__(sounding_id)
         self._lines: list[tuple[int | None, Interval]] = []
-        self._recorder: object = None
         self._by_hand = False
         self._rows = Rows(
             lambda: len(self._lines),
@@ -44,10 +43,7 @@ class RecordingPage(PointPage):
         )
 
     def load(self) -> None:
-        recorder = self.desk.recorder
-        if recorder and recorder is self._recorder:
-            # A new run of the rig is a new sounding, and the page goes along with it.
-            self.sounding_id = recorder.status.sounding_id
+        self.sounding_id = self.desk.follow(self.sounding_id)
         super().load()
         at_end = (self._rows.cursor or 0) >= len(self._lines) - 1
         depth_before_m = self._lines[-1][1].bottom_m if self._lines else 0.0
@@ -57,8 +53,6 @@ class RecordingPage(PointPage):
         self._note_source()
 
     def _note_source(self) -> None:
-        if self._link:
-            self._recorder = self.desk.recorder
         typed = self.sounding.test in RIG_TESTS and not self.sounding.end_reason and not self._link
         self._by_hand = typed and self.desk.rig_of(self.sounding_id) is None
 
@@ -71,10 +65,10 @@ class RecordingPage(PointPage):
         with Horizontal(id="gauges"):
             with Vertical(classes="gauge"):
                 yield Say(text("screen.depth"))
-                yield gauges.Gauge(lambda: gauges.depth_text(self.sounding, self._link))
+                yield gauges.Gauge(lambda: gauges.depth_text(self.sounding, self._link), 5)
             with Vertical(classes="gauge count"):
                 yield Say(lambda: gauges.count_name(self.sounding))
-                yield gauges.Gauge(lambda: gauges.count_text(self.sounding, self._link))
+                yield gauges.Gauge(lambda: gauges.count_text(self.sounding, self._link), 3)
             yield Drawn(self._state, id="state")
         yield Horizontal(self._rows, Drawn(lambda *size: chart(self.point, *size), id="chart"), id="middle")
         yield Say(lambda: brief(self.point), id="verdict", touch=self._verdict)
@@ -85,8 +79,8 @@ class RecordingPage(PointPage):
         self.renew()
 
     def renew(self) -> None:
-        recorder = self.desk.recorder
-        if recorder and recorder is self._recorder and recorder.status.sounding_id != self.sounding_id:
+        self.sounding_id = self.desk.follow(self.sounding_id)
+        if self.sounding_id != self.sounding.id:
             self.load()
         self._note_source()
         self._entry.follow(self.sounding)

@@ -61,12 +61,14 @@ class Rows(Live):
 
     def renew(self) -> None:
         before, self._counted = self._counted, self._count()
-        self.refresh(layout=self._counted != before and self.styles.is_auto_height)
+        if self._counted != before and self.styles.is_auto_height:
+            self.refresh(layout=True)
+        super().renew()
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
         return self._count() + bool(self._heading)
 
-    def render(self) -> Content:
+    def draw(self) -> Content:
         count, room, cursor = self._count(), self._room, self.cursor
         width = self.size.width - _MARGINS
         if cursor is not None:

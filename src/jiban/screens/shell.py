@@ -6,8 +6,10 @@ from contextlib import suppress
 from typing import ClassVar, NamedTuple, Self, cast
 
 from textual import events
-from textual.app import App
+from textual.app import App, RenderResult
 from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.geometry import Size
 from textual.message import Message
 from textual.screen import Screen
 from textual.widget import Widget
@@ -35,8 +37,21 @@ class Command(NamedTuple):
 class Live(Widget):
     """A widget that draws itself from the state of its view."""
 
+    _drawing: tuple[Size, Content] | None = None
+
+    def draw(self) -> Content:
+        raise NotImplementedError
+
     def renew(self) -> None:
-        self.refresh()
+        """Painting costs more than drawing, so what has not changed is not painted."""
+        before, self._drawing = self._drawing, (self.size, self.draw()) if self.size else None
+        if not (before and self._drawing and before[1].is_same(self._drawing[1])):
+            self.refresh()
+
+    def render(self) -> RenderResult:
+        if self._drawing is None or self._drawing[0] != self.size:
+            self._drawing = (self.size, self.draw())
+        return self._drawing[1]
 
     def perform(self, action: Action) -> None:
         """For a touch. It waits its turn behind the keys already pressed."""

@@ -56,8 +56,8 @@ def interval_row(point: Assessment, index: int | None, row: Interval, width: int
     line = _interval_line(cells, notes, width)
     if n is None:
         return styled(line, DOUBTFUL)
-    at = line.index(fl, len(columns(cells[:-1], _INTERVAL_CELLS[:-1])))
-    return Content(line).stylize(style, at, at + len(fl)) if style else Content(line)
+    end = len(columns(cells, _INTERVAL_CELLS))
+    return Content(line).stylize(style, end - len(fl), end) if style else Content(line)
 
 
 def _interval_line(cells: Sequence[str], notes: str, width: int) -> str:

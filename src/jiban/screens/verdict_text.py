@@ -70,8 +70,7 @@ def in_full(point: Assessment) -> Content:
 
 
 def _explained(verdict: Verdict) -> Iterator[str | Content]:
-    yield Content.assemble("- ", (f"{words.meaning(verdict)} {words.split_rank(verdict)}".strip(), "bold"))
-    yield _tilt(verdict)
+    yield from _for_the_client(verdict, False, words.split_rank(verdict))
     if verdict.provisional:
         yield f"- {t('assess.estimate', rank=verdict.rank, pl=verdict.pl, water=verdict.water_m)}"
     else:
@@ -81,8 +80,10 @@ def _explained(verdict: Verdict) -> Iterator[str | Content]:
         )
 
 
-def _tilt(verdict: Verdict, unsettled: bool = False) -> str:
-    return f"- {t('screen.tilt', tilt=words.dcy_text(verdict))}{words.advice(verdict, unsettled)}"
+def _for_the_client(verdict: Verdict, unsettled: bool, more: str) -> tuple[Content, str]:
+    tilt = t("screen.tilt", tilt=words.dcy_text(verdict))
+    meaning = Content.assemble("- ", (words.meaning(verdict, unsettled), "bold"), f" {tilt}{more}".rstrip())
+    return meaning, f"- {words.advice(verdict, unsettled)}"
 
 
 def of_site(site: SiteAssessment) -> Content:
@@ -93,13 +94,10 @@ def of_site(site: SiteAssessment) -> Content:
     for quake in range(len(site.conditions.amax_gal)):
         if point := site.governing(quake):
             verdict = point.verdicts[quake]
-            meaning = words.meaning(verdict, site.provisional)
+            governs = t("screen.governs", point=point.sounding.point)
             parts += (
                 headline(verdict, site.provisional),
-                Content.assemble(
-                    "- ", (meaning, "bold"), f" {t('screen.governs', point=point.sounding.point)}"
-                ),
-                _tilt(verdict, site.provisional),
+                *_for_the_client(verdict, site.provisional, governs),
             )
     lacking: dict[str, list[str]] = {}
     for point in site.points:

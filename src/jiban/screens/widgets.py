@@ -25,7 +25,7 @@ class Drawn(Live):
         super().__init__(id=id)
         self._draw = draw
 
-    def render(self) -> Content:
+    def draw(self) -> Content:
         return self._draw(*self.size)
 
 
@@ -148,7 +148,7 @@ class Choice(Live, can_focus=True):
                 self._choose(value)
                 return
 
-    def render(self) -> Content:
+    def draw(self) -> Content:
         return Content.assemble(
             *(
                 (f"[{name()}]", CHOSEN) if value == self.value else f" {name()} "
@@ -166,7 +166,7 @@ class KeyBar(Live):
         edges = [(self.size.width + 1) * at // len(keys) for at in range(len(keys) + 1)]
         return [(key, edges[at + 1] - edges[at] - 1) for at, key in enumerate(keys)]
 
-    def render(self) -> Content:
+    def draw(self) -> Content:
         commands = cast(View, self.screen).commands()
         names, labels, blanks = [], [], []
         for key, width in self._caps():

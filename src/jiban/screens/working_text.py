@@ -32,7 +32,7 @@ def steps(point: Assessment, verdict: Verdict, part: Slice) -> Iterator[Step]:
     yield t("slicestep.r"), f"R = {part.r:.3f}" if (part.r or 0) < 100 else "R > 100"
     yield (
         t("slicestep.l"),
-        f"L = 0.1 × ({point.conditions.magnitude:g} - 1) × {verdict.amax_gal:g}/{aij.GRAVITY_GAL:g}"
+        f"L = 0.1 × {point.conditions.magnitude - 1:g} × {verdict.amax_gal:g}/{aij.GRAVITY_GAL:g}"
         f" × {part.total_stress_kpa:.1f}/{part.effective_stress_kpa:.1f}"
         f" × {part.rd:.3f} = {part.stress_ratio:.3f}",
     )

@@ -145,7 +145,7 @@ def test_bad_ports_and_folders_are_named(tmp_path):
         assert "in use" in refusal("probe", port.name, cwd=tmp_path)
     assert not list(tmp_path.iterdir())
     (tmp_path / "file").touch()
-    assert "--out" in refusal("probe", tmp_path / "COM9", "-o", tmp_path / "file")
+    assert "--output" in refusal("probe", tmp_path / "COM9", "-o", tmp_path / "file")
 
 
 def test_the_simulated_instruments_show_what_they_are_told():

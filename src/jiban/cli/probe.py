@@ -28,7 +28,7 @@ _INSTRUMENTS = (*WATER_KINDS, *BALANCE_KINDS, "gnss")
 @click.option(
     "--device", type=click.IntRange(1, 247), metavar="N", default=1, help=t("probing.option_device")
 )
-@click.option("-o", "--out", type=PATH, metavar="FOLDER", default=".", help=t("probing.option_out"))
+@click.option("-o", "--output", "out", type=PATH, metavar="FOLDER", default=".", help=t("probing.option_out"))
 @json_option
 def command(port: str, wait: float, listen: bool, dtr: bool, device: int, out: Path, as_json: bool) -> None:
     def tell(message: Message) -> None:

@@ -17,8 +17,9 @@ _ZIP = b"PK\x03\x04"
 _OLD_OR_LOCKED_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def read_soundings(path: Path, test: Test | None = None) -> list[Sounding]:
+def read_soundings(path: str | Path, test: Test | None = None) -> list[Sounding]:
     """Every sounding in a file. ``test`` names the hammer of a ram table that does not name its own."""
+    path = Path(path)
     return parse_soundings(read_bytes(path), _name(path), test)
 
 
@@ -35,8 +36,9 @@ def parse_soundings(data: bytes, name: str, test: Test | None = None) -> list[So
     return soundings_in(tables, name, test)
 
 
-def read_samples(path: Path, point: str | None = None) -> list[Sample]:
+def read_samples(path: str | Path, point: str | None = None) -> list[Sample]:
     """The samples of ``point``, and those that name no point. Several points need one to be chosen."""
+    path = Path(path)
     table = read_sample_table(path)
     if point is not None:
         return samples_for(table, point)

@@ -12,7 +12,6 @@ from pathlib import Path
 from rich.cells import cell_len
 
 from jiban.acquisition.store import Store
-from jiban.cli.screen import import_file
 from jiban.formats.reading import read_samples, read_soundings
 from jiban.i18n import set_language
 from jiban.model import WaterReading
@@ -63,7 +62,7 @@ async def picture(store, language):
     sounding_id = store.create_sounding(store.create_site(site), point, "srs")
     for item in (*sounding.intervals, *read_samples(ROOT / "examples" / "samples.csv"), WaterReading(1.0)):
         store.add(sounding_id, item)
-    app = JibanApp(Desk(store, import_file, uploads=False), sounding_id)
+    app = JibanApp(Desk(store, uploads=False), sounding_id)
     async with app.run_test(size=(80, 24)) as pilot:
         await pilot.press(*["up"] * 14)
         await pilot.pause()

@@ -8,7 +8,6 @@ from functools import wraps
 from rich.cells import cell_len
 from textual import events
 
-from jiban.cli.screen import import_file
 from jiban.model import Interval, Sample, WaterReading
 from jiban.screens.desk import Desk
 from jiban.tui import JibanApp
@@ -81,7 +80,7 @@ class Operator:
 
 @asynccontextmanager
 async def operator_at(store, sounding_id=None, size=(80, 24)):
-    with Desk(store, import_file) as desk:
+    with Desk(store) as desk:
         app = JibanApp(desk, sounding_id)
         async with app.run_test(size=size) as pilot:
             operator = Operator(app, pilot)

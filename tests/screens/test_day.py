@@ -3,7 +3,6 @@
 import pytest
 from pypdf import PdfReader
 
-from jiban.cli.screen import import_file
 from jiban.errors import JibanError
 from jiban.formats.reading import read_soundings
 from jiban.model import Interval, Sample, WaterReading
@@ -143,7 +142,7 @@ async def test_impossible_readings_at_any_size_are_shown_and_can_be_corrected(st
 def test_a_fault_of_the_screen_ends_in_one_plain_line(store, monkeypatch):
     point = new_point(store, "srs", *ram(4))
     monkeypatch.setattr(recording_page, "chart", lambda *_: 1 / 0)
-    app = JibanApp(Desk(store, import_file), point)
+    app = JibanApp(Desk(store), point)
     run = app.run
     monkeypatch.setattr(app, "run", lambda: run(headless=True))
     with pytest.raises(JibanError, match=r"ZeroDivisionError.*Every stored reading is safe"):

@@ -2,13 +2,13 @@
 
 import secrets
 import sqlite3
+from typing import TYPE_CHECKING
 
-from sqlite_utils import Database, Migrations
+if TYPE_CHECKING:
+    from sqlite_utils import Database
 
 APPLICATION_ID = 0x4A42_414E  # "JBAN"
 SCHEMA_VERSION = 1
-
-migrations = Migrations("jiban")
 
 _FIRST_TABLES = (
     """CREATE TABLE journal (
@@ -55,8 +55,7 @@ _FIRST_VIEWS = {
 }
 
 
-@migrations()
-def create_journal(db: Database) -> None:
+def create_journal(db: "Database") -> None:
     for statement in _FIRST_TABLES:
         db.execute(statement)
     for view, (kind, names) in _FIRST_VIEWS.items():
@@ -65,8 +64,17 @@ def create_journal(db: Database) -> None:
     db.execute("INSERT INTO settings VALUES ('device', ?)", [f'"{secrets.token_hex(6)}"'])
 
 
+_MIGRATIONS = (create_journal,)
+
+
 def migrate(connection: sqlite3.Connection) -> None:
     """Call inside a write transaction, so that two processes cannot both do it."""
+    # Imported late: it loads pandas wherever that is installed, which would double every start-up.
+    from sqlite_utils import Database, Migrations
+
+    migrations = Migrations("jiban")
+    for step in _MIGRATIONS:
+        migrations()(step)
     migrations.apply(Database(connection, execute_plugins=False))
     connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
     connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")

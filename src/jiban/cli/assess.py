@@ -14,7 +14,7 @@ from jiban.cli.conditions import condition_options
 from jiban.cli.options import DEPTH_M, PATH, db_option, json_option, json_text, print_json
 from jiban.cli.printing import print_assessment, print_site
 from jiban.errors import InputError
-from jiban.formats.reading import read_sample_table, read_soundings, same_point, samples_for
+from jiban.formats.reading import of_point, read_sample_table, read_soundings, samples_for
 from jiban.i18n import t
 from jiban.model import RIG_TESTS, Sounding, Test, WaterReading
 from jiban.results.data import site_data, sounding_data
@@ -78,7 +78,7 @@ def command(
         _soundings(paths, test, failures) if paths != [files[0]] else iter(read_soundings(paths[0], test))
     )
     if point is not None:
-        soundings = iter(_of_point(list(soundings), point))
+        soundings = iter(of_point(list(soundings), point))
     assessments = (assess(amend(sounding), conditions) for sounding in soundings)
     if as_json:
         _stream_json(assessments, conditions, failures)
@@ -101,16 +101,8 @@ def _stored_site(
     assessed = assess_site(replace(site, soundings=tuple(map(amend, site.soundings))), conditions)
     if point is None:
         return assessed
-    ids = {sounding.id for sounding in _of_point(site.soundings, point)}
+    ids = {sounding.id for sounding in of_point(site.soundings, point)}
     return replace(assessed, points=tuple(each for each in assessed.points if each.sounding.id in ids))
-
-
-def _of_point(soundings: list[Sounding] | tuple[Sounding, ...], point: str) -> list[Sounding]:
-    if found := [sounding for sounding in soundings if same_point(sounding.point, point)]:
-        return found
-    raise InputError(
-        "assess.no_point", point=point, points=", ".join(each.point for each in soundings[:20]) or "-"
-    )
 
 
 def _files_in(given: tuple[Path, ...], leave_out: Path | None) -> list[Path]:

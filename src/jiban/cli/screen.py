@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from jiban.errors import InputError
 from jiban.i18n import LANGUAGES, set_language
-from jiban.model import Test
 
 if TYPE_CHECKING:
     from jiban.acquisition.store import Store
@@ -19,7 +18,7 @@ def open_screen(db: Path, lang: str | None) -> None:
     from jiban.screens.desk import Desk
     from jiban.tui import JibanApp
 
-    with Store(db) as store, Desk(store, import_file) as desk:
+    with Store(db) as store, Desk(store) as desk:
         if lang is None and (chosen := desk.recall("language", None)) in LANGUAGES:
             set_language(chosen)
         JibanApp(desk).run_to_end()
@@ -31,7 +30,7 @@ def open_recording(store: "Store", sounding_id: str, port: str) -> None:
     from jiban.screens.desk import Desk, Rig
     from jiban.tui import JibanApp
 
-    with Desk(store, import_file, uploads=False) as desk:
+    with Desk(store, uploads=False) as desk:
         desk.connect(store.sounding(sounding_id), Rig(port))
         JibanApp(desk, sounding_id).run_to_end()
 
@@ -39,21 +38,3 @@ def open_recording(store: "Store", sounding_id: str, port: str) -> None:
 def require_terminal() -> None:
     if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
         raise InputError("screen.no_terminal")
-
-
-def import_file(store: "Store", site_id: str, path: Path, test: Test | None, point: str | None) -> list[str]:
-    """``jiban import`` of one file, on the screen's own journal."""
-    from jiban.cli.import_ import _add_soundings, _add_table, _as_point, _stored_point
-    from jiban.formats.reading import read_sample_table, read_soundings
-    from jiban.formats.sheets import OnlySamplesError
-
-    try:
-        soundings = read_soundings(path, test)
-    except OnlySamplesError:
-        table = read_sample_table(path)
-        with store.journal.transaction():
-            stored = store.site(site_id).soundings
-            chosen = _stored_point(stored, point, [(path, table)], None)
-            return _add_table(store, path, table, chosen, chosen if point else stored)
-    with store.journal.transaction():
-        return _add_soundings(store, site_id, _as_point(soundings, point) if point else soundings, None)[1]

@@ -1,6 +1,6 @@
 """Reading a user's file. Its kind is found from its content, never from its name."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from jiban.errors import InputError
@@ -64,6 +64,16 @@ def samples_for(table: Mapping[str, list[Sample]], point: str) -> list[Sample]:
 def same_point(one: str, other: str) -> bool:
     """A laboratory retypes names, so width, case and spaces do not count."""
     return folded(one) == folded(other)
+
+
+def of_point(soundings: Sequence[Sounding], point: str) -> list[Sounding]:
+    if found := [sounding for sounding in soundings if same_point(sounding.point, point)]:
+        return found
+    raise InputError("assess.no_point", point=point, points=point_names(soundings))
+
+
+def point_names(soundings: Sequence[Sounding]) -> str:
+    return ", ".join(sounding.point for sounding in soundings[:20]) or "-"
 
 
 def read_soils(path: Path) -> list[SoilType]:

@@ -43,22 +43,22 @@ def dcy_text(verdict: Verdict) -> str:
     return _span(*(_tenths(cm, *limits) for cm in verdict.dcy_range_cm)) if verdict.dcy_range_cm else "-"
 
 
-def meaning(verdict: Verdict, provisional: bool = False) -> str:
-    """What the rank means for a house. ``provisional`` is for a site whose other points are unsettled."""
-    if verdict.provisional or provisional:
+def meaning(verdict: Verdict) -> str:
+    """What the rank means for a house."""
+    if verdict.provisional:
         return t("verdict.meaning_likely" if verdict.rank_range[0] == "C" else "verdict.meaning_unsettled")
     if verdict.high_damage and verdict.rank != "C":
         return t("verdict.meaning_b_large")
     return t(f"verdict.meaning_{verdict.rank[0].lower()}")
 
 
-def advice(verdict: Verdict, provisional: bool = False) -> str:
+def advice(verdict: Verdict) -> str:
     limit = grading.tilt_limit_permille(verdict.amax_gal)
     if verdict.dcy_cm is None:
         return t("verdict.advice_needs_dcy")
     if verdict.countermeasures:
         return t("verdict.advice_estimate" if verdict.provisional else "verdict.advice_yes", limit=limit)
-    if verdict.provisional or provisional:
+    if verdict.provisional:
         return t("verdict.advice_unsettled")
     return t("verdict.advice_consult" if verdict.high_damage else "verdict.advice_no", limit=limit)
 

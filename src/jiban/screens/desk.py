@@ -2,20 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from jiban.acquisition.store import Store
 from jiban.errors import StorageError
-from jiban.model import Sounding, Test
+from jiban.model import Sounding
 
 if TYPE_CHECKING:
     from jiban.acquisition.recorder import Recorder
     from jiban.acquisition.status import Status
     from jiban.acquisition.uplink.sender import Uplink
-
-Importer = Callable[[Store, str, Path, Test | None, str | None], list[str]]
-"""Stores a file in a site, given the ram and the point if they were chosen, and says what it did."""
 
 
 class Rig(NamedTuple):
@@ -29,8 +25,8 @@ def is_well(link: "Status") -> bool:
 
 
 class Desk:
-    def __init__(self, store: Store, importer: Importer, *, uploads: bool = True) -> None:
-        self.store, self.importer, self.uploads = store, importer, uploads
+    def __init__(self, store: Store, *, uploads: bool = True) -> None:
+        self.store, self.uploads = store, uploads
         self.on_change: Callable[[], None] = lambda: None
         """Called from the recorder's and the uplink's threads."""
         self.uplink: Uplink | None = None

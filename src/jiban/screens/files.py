@@ -11,6 +11,7 @@ from jiban.errors import InputError
 from jiban.formats.exporting import MEDIA_TYPES, export_bytes, export_notes
 from jiban.formats.saving import save
 from jiban.i18n import say, t
+from jiban.importing import read_files, store_files
 from jiban.model import Message, Site
 from jiban.results.data import site_data
 from jiban.screens.browsing import file_picker, last_folder, typed_path
@@ -98,7 +99,9 @@ def import_form(desk: Desk, site: Site) -> SlowForm:
     def work(values: Values, _: SlowForm) -> Action:
         test = None if values["ram"] == _AS_STATED else values["ram"]
         try:
-            lines = desk.importer(desk.store, site.id, values["path"], test, values["point"])
+            lines = store_files(
+                desk.store, site.id, read_files([values["path"]], test, values["point"] or None)
+            )
         except InputError as error:
             raise _beside_its_field(error) from error
         desk.remember("folder", str(values["path"].parent))

@@ -11,24 +11,21 @@ from jiban.results import words
 from jiban.screens.cells import BAD, CHOSEN, DOUBTFUL, GOOD, lines, styled
 
 
-def rank_badge(verdict: Verdict, *, short: bool = False, unsettled: bool = False) -> Content:
-    """``unsettled`` is for a site whose other points may yet prove worse."""
+def rank_badge(verdict: Verdict, *, short: bool = False) -> Content:
     rank = words.rank_text(verdict)
     if verdict.provisional and short:
         best, worst = verdict.rank_range
         rank = f"{best}?" if best == worst else f"{best}-{worst}?"
-    elif unsettled and not verdict.provisional:
-        rank = t("verdict.provisional_rank", rank=rank)
     settled = BAD if verdict.high_damage else GOOD if verdict.rank == "A" else CHOSEN
-    style = DOUBTFUL if verdict.provisional or unsettled else settled
+    style = DOUBTFUL if verdict.provisional else settled
     return styled(f" {rank}" if short and verdict.provisional else f" {rank} ", style)
 
 
-def headline(verdict: Verdict, unsettled: bool = False) -> Content:
+def headline(verdict: Verdict) -> Content:
     return Content.assemble(
         (f"{verdict.amax_gal:g} gal ", "bold"),
         f"{t('screen.rank')} ",
-        rank_badge(verdict, unsettled=unsettled),
+        rank_badge(verdict),
         f" PL {words.pl_text(verdict)}  Dcy {words.dcy_text(verdict)} cm  H1 {verdict.h1_m:.2f} m",
     )
 
@@ -70,7 +67,7 @@ def in_full(point: Assessment) -> Content:
 
 
 def _explained(verdict: Verdict) -> Iterator[str | Content]:
-    yield from _for_the_client(verdict, False, words.split_rank(verdict))
+    yield from _for_the_client(verdict, words.split_rank(verdict), words.advice(verdict))
     if verdict.provisional:
         yield f"- {t('assess.estimate', rank=verdict.rank, pl=verdict.pl, water=verdict.water_m)}"
     else:
@@ -80,10 +77,10 @@ def _explained(verdict: Verdict) -> Iterator[str | Content]:
         )
 
 
-def _for_the_client(verdict: Verdict, unsettled: bool, more: str) -> tuple[Content, str]:
+def _for_the_client(verdict: Verdict, more: str, advice: str) -> tuple[Content, str]:
     tilt = t("screen.tilt", tilt=words.dcy_text(verdict))
-    meaning = Content.assemble("- ", (words.meaning(verdict, unsettled), "bold"), f" {tilt}{more}".rstrip())
-    return meaning, f"- {words.advice(verdict, unsettled)}"
+    meaning = Content.assemble("- ", (words.meaning(verdict), "bold"), f" {tilt}{more}".rstrip())
+    return meaning, f"- {advice}"
 
 
 def of_site(site: SiteAssessment) -> Content:
@@ -92,13 +89,9 @@ def of_site(site: SiteAssessment) -> Content:
     title = t("screen.site_provisional" if site.provisional else "screen.site_verdict")
     parts: list[str | Content] = [styled(f" {title} ", DOUBTFUL if site.provisional else CHOSEN)]
     for quake in range(len(site.conditions.amax_gal)):
-        if point := site.governing(quake):
-            verdict = point.verdicts[quake]
+        if (point := site.governing(quake)) and (verdict := site.verdict(quake)):
             governs = t("screen.governs", point=point.sounding.point)
-            parts += (
-                headline(verdict, site.provisional),
-                *_for_the_client(verdict, site.provisional, governs),
-            )
+            parts += (headline(verdict), *_for_the_client(verdict, governs, words.site_advice(site, quake)))
     lacking: dict[str, list[str]] = {}
     for point in site.points:
         if what := _lacks(point):

@@ -126,3 +126,12 @@ def test_the_real_samples_are_assessed_with_warnings_where_impossible():
     assert [row["blows"] for row in found[0]["intervals"][:10]] == [3, 1, 2, 2, 2, 2, 3, 8, 15, 23]
     assert [each["verdicts"][0]["provisional"] for each in found] == [True] * 6
     assert all(any("kN" in text and "oad" in text for text in each["warnings"]) for each in found[2:4])
+
+
+def test_many_files_keep_their_order_and_the_language(ground):
+    for number in range(220):
+        text = f"top_m,bottom_m,n\n0,1,{'x' if number == 7 else number}\n"
+        (ground.parent / f"{number:03}.csv").write_text(text, encoding="utf-8")
+    found = json.loads(run("--lang", "ja", "assess", ground.parent, "--json").stdout)
+    assert [each["intervals"][0]["n"] for each in found["soundings"][:-1]] == [*range(7), *range(8, 220)]
+    assert "007.csv" in found["failures"][0]["error"] and "行" in found["failures"][0]["error"]

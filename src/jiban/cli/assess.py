@@ -1,25 +1,21 @@
 """``jiban assess``: the verdict for files, folders or a stored site."""
 
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from jiban.calc.conditions import Conditions
-from jiban.calc.site import SiteAssessment, assess_site
-from jiban.calc.verdict import Assessment, assess
+from jiban.calc.site import assess_site
+from jiban.cli.assess_files import Job, assess_files
 from jiban.cli.conditions import condition_options
-from jiban.cli.options import DEPTH_M, PATH, db_option, json_option, json_text, print_json
-from jiban.cli.printing import print_assessment, print_site
+from jiban.cli.options import DEPTH_M, PATH, db_option, json_option, print_json
+from jiban.cli.printing import assessment_text, print_site
 from jiban.errors import InputError
-from jiban.formats.reading import of_point, read_sample_table, read_soundings, samples_for
+from jiban.formats.reading import of_point, read_sample_table
 from jiban.i18n import t
-from jiban.model import RIG_TESTS, Sounding, Test, WaterReading
-from jiban.results.data import site_data, sounding_data
-
-Amend = Callable[[Sounding], Sounding]
+from jiban.model import RIG_TESTS, Test
+from jiban.results.data import results_data, site_data
 
 
 @click.command(help=t("assess.help"))
@@ -49,102 +45,27 @@ def command(
         raise InputError("assess.files_or_site")
     if samples and conditions.fc_pct is not None:
         raise InputError("assess.fc_or_samples")
-    sample_table = read_sample_table(samples) if samples else None
-
-    def amend(sounding: Sounding) -> Sounding:
-        if water is not None:
-            sounding = replace(sounding, water=WaterReading(water))
-        if sample_table is not None:
-            sounding = replace(
-                sounding, samples=tuple(samples_for(sample_table, sounding.point)) or sounding.samples
-            )
-        return sounding
-
-    if site is not None:
-        assessed = _stored_site(db, site, point, amend, conditions)
-        if as_json:
-            data = site_data(assessed)
-            print_json(data if point is None else {key: data[key] for key in ("conditions", "soundings")})
-            return
-        for each in assessed.points:
-            print_assessment(each, detail)
-        if point is None:
-            print_site(assessed)
-        return
-
-    failures: list[tuple[Path, InputError]] = []
-    paths = _files_in(files, leave_out=samples)
-    soundings = (
-        _soundings(paths, test, failures) if paths != [files[0]] else iter(read_soundings(paths[0], test))
-    )
-    if point is not None:
-        soundings = iter(of_point(list(soundings), point))
-    assessments = (assess(amend(sounding), conditions) for sounding in soundings)
-    if as_json:
-        _stream_json(assessments, conditions, failures)
+    job = Job(conditions, test, point, water, read_sample_table(samples) if samples else {}, detail, as_json)
+    if site is None:
+        assess_files(files, job, leave_out=samples)
     else:
-        for each in assessments:
-            print_assessment(each, detail)
-    for _, error in failures:
-        click.echo(f"jiban: {error}", err=True)
-    if failures:
-        sys.exit(InputError.exit_code)
+        _assess_stored(db, site, job)
 
 
-def _stored_site(
-    db: Path, name: str, point: str | None, amend: Amend, conditions: Conditions
-) -> SiteAssessment:
+def _assess_stored(db: Path, name: str, job: Job) -> None:
     from jiban.acquisition.store import Store
 
     with Store(db, create=False) as store:
         site = store.site(store.find_site(name))
-    assessed = assess_site(replace(site, soundings=tuple(map(amend, site.soundings))), conditions)
-    if point is None:
-        return assessed
-    ids = {sounding.id for sounding in of_point(site.soundings, point)}
-    return replace(assessed, points=tuple(each for each in assessed.points if each.sounding.id in ids))
-
-
-def _files_in(given: tuple[Path, ...], leave_out: Path | None) -> list[Path]:
-    """Folders give their files, less what Windows, Excel and macOS leave in them."""
-    paths = []
-    for path in given:
-        if not path.is_dir():
-            paths.append(path)
-            continue
-        inside = [
-            each
-            for each in sorted(path.rglob("*"))
-            if each.is_file()
-            and not any(part.startswith((".", "~$")) for part in each.relative_to(path).parts)
-            and each.name.lower() not in ("thumbs.db", "desktop.ini")
-            and not (leave_out and each.samefile(leave_out))
-        ]
-        if not inside:
-            raise InputError("assess.empty_folder", path=path)
-        paths += inside
-    return paths
-
-
-def _soundings(
-    paths: list[Path], test: Test | None, failures: list[tuple[Path, InputError]]
-) -> Iterator[Sounding]:
-    quiet = not sys.stderr.isatty()
-    with click.progressbar(paths, file=sys.stderr, show_pos=True, hidden=quiet) as progress:
-        for path in progress:
-            try:
-                yield from read_soundings(path, test)
-            except InputError as error:
-                failures.append((path, error))
-
-
-def _stream_json(
-    assessments: Iterable[Assessment], conditions: Conditions, failures: list[tuple[Path, InputError]]
-) -> None:
-    """A sounding at a time, so that a large folder needs no more memory than one file."""
-    write = sys.stdout.write
-    write(f'{{"conditions": {json_text(asdict(conditions))}, "soundings": [')
-    for index, each in enumerate(assessments):
-        write(", " * bool(index) + json_text(sounding_data(each)))
-    failed = [{"file": str(path), "error": str(error)} for path, error in failures]
-    write(f'], "failures": {json_text(failed)}}}\n')
+    assessed = assess_site(replace(site, soundings=tuple(map(job.amended, site.soundings))), job.conditions)
+    points = assessed.points
+    if job.point is not None:
+        ids = {sounding.id for sounding in of_point(site.soundings, job.point)}
+        points = tuple(each for each in points if each.sounding.id in ids)
+    if job.as_json:
+        print_json(site_data(assessed) if job.point is None else results_data(points, job.conditions))
+        return
+    for each in points:
+        click.echo(assessment_text(each, job.detail))
+    if job.point is None:
+        print_site(assessed)

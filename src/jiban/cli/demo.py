@@ -12,7 +12,7 @@ from jiban.acquisition.recorder import Recorder
 from jiban.acquisition.store import Store
 from jiban.calc.verdict import assess
 from jiban.cli.options import json_option, print_json
-from jiban.cli.printing import print_assessment
+from jiban.cli.printing import assessment_text
 from jiban.hw_sim import ground
 from jiban.hw_sim.faults import Line
 from jiban.hw_sim.port import open_device_port
@@ -51,7 +51,7 @@ def command(test: Test, headless: bool, as_json: bool) -> None:
     if as_json:
         print_json(results_data([assessment], assessment.conditions))
     else:
-        print_assessment(assessment)
+        click.echo(assessment_text(assessment))
 
 
 def _prepare(store: Store, test: Test) -> tuple[str, str]:

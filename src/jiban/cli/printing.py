@@ -30,7 +30,7 @@ _SLICE_COLUMNS = {
 _WIDEST_SHOWN = 999
 
 
-def print_assessment(assessment: Assessment, detail: bool = False) -> None:
+def assessment_text(assessment: Assessment, detail: bool = False) -> str:
     sounding = assessment.sounding
     heading = t(
         "assess.heading",
@@ -49,7 +49,7 @@ def print_assessment(assessment: Assessment, detail: bool = False) -> None:
         lines += (f"? {line}" for line in words.missing(assessment.verdicts[0]))
     lines += _bearing(assessment)
     lines += (f"! {say(warning)}" for warning in assessment.warnings)
-    click.echo("\n  ".join([heading, *lines]) + "\n")
+    return "\n  ".join([heading, *lines]) + "\n"
 
 
 def print_site(assessed: SiteAssessment) -> None:

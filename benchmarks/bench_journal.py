@@ -4,23 +4,22 @@ A year is taken as 250 days of two plots with five points each. The comparisons 
 turns, so that both meet the same state of the machine.
 """
 
+import json
 import random
-import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
-from multiprocessing import get_context
+from contextlib import ExitStack, suppress
 from pathlib import Path
+
+import psutil
 
 from benchmarks import Row
 from benchmarks.bench_ack import PAUSE_S, expect
 from benchmarks.bench_screen import on_terminal
 from jiban.acquisition.store import Store
-from jiban.calc.site import assess_site
 from jiban.cli.options import default_db
 from jiban.drivers.protocol import frame, interval_frame
 from jiban.hw_sim.ground import drive, seeded_ground
@@ -55,16 +54,22 @@ def fill(db, sites):
         return store.journal.revision()
 
 
-def assess_again(db):
-    start = time.perf_counter()
-    with Store(db) as store:
-        ranks = [
-            point.verdicts[0].rank
-            for row in store.sites()
-            for point in assess_site(store.site(row.id)).points
-        ]
-    assert len(ranks) == ASSESSED
-    return time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+def assess_again(db, folder):
+    """The real command: its time, its processor time, and the most memory of all its processes together."""
+    start, peak_bytes = time.perf_counter(), 0
+    with (folder / "all.json").open("wb") as out:
+        process = psutil.Popen(
+            [sys.executable, "-m", "jiban", "assess", "--all", "--json", "--db", db], stdout=out
+        )
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                family = [process, *process.children()]
+                peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
+            time.sleep(0.1)
+    took_s = time.perf_counter() - start
+    sites = json.loads((folder / "all.json").read_bytes())["sites"]
+    assert sum(len(site["verdicts"]) for site in sites) == 2 * ASSESSED // len(TESTS)
+    return took_s, sum(psutil.Process().cpu_times()[2:4]), peak_bytes / 1e6
 
 
 def start_s(folder, db):
@@ -107,10 +112,14 @@ def run():
         empty, full = folder / "empty.db", folder / "full.db"
         first = ASSESSED // len(TESTS)
         fill(full, first)
-        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-            took_s, peak_mb = pool.submit(assess_again, full).result()
-        measured, met = f"{took_s:.1f} s, {peak_mb:.0f} MB", took_s < 10 and peak_mb < 300
-        yield Row(f"Loading and assessing {ASSESSED:,} stored soundings", measured, "", "10 s, 300 MB", met)
+        took_s, cpu_s, peak_mb = assess_again(full, folder)
+        work, beside = (
+            f"`assess --all --json`: {ASSESSED:,} stored soundings",
+            f"{cpu_s:.1f} s of processor time",
+        )
+        yield Row(
+            work, f"{took_s:.1f} s, {peak_mb:.0f} MB", beside, "10 s, 300 MB", took_s < 10 and peak_mb < 300
+        )
         held = f"{fill(full, 10 * SITES_A_YEAR - first):,} entries, {full.stat().st_size / 1e6:.0f} MB"
         starts = [[start_s(folder, db) for db in (empty, full)] for _ in range(10)]
         yield growth_row(f"First screen with ten years stored ({held})", starts[1:])

@@ -1,5 +1,7 @@
 """Failures that a person can act on. Each is one line with the cause and the remedy."""
 
+from functools import partial
+
 from jiban.i18n import say
 from jiban.model import Message
 
@@ -12,6 +14,10 @@ class JibanError(Exception):
     def __init__(self, key: str, /, **params: object) -> None:
         super().__init__(key)
         self.message = Message(key, params)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that it can come back from a worker process."""
+        return partial(type(self), self.message.key, **self.message.params), ()
 
     def __str__(self) -> str:
         return say(self.message)

@@ -1,4 +1,6 @@
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -135,3 +137,20 @@ def test_many_files_keep_their_order_and_the_language(ground):
     found = json.loads(run("--lang", "ja", "assess", ground.parent, "--json").stdout)
     assert [each["intervals"][0]["n"] for each in found["soundings"][:-1]] == [*range(7), *range(8, 220)]
     assert "007.csv" in found["failures"][0]["error"] and "行" in found["failures"][0]["error"]
+
+
+def test_every_stored_site_in_brief(tmp_path):
+    with Store(tmp_path / "a.db") as store, store.journal.transaction():
+        for number in range(210):
+            store.create_site(f"Empty {number}")
+        store.import_soundings("Urayasu", [urayasu()])
+    args = ("assess", "--all", "--db", tmp_path / "a.db")
+    newest, *others = run_json(*args, "--amax", "350")["sites"]
+    assert [each["pl"] for each in newest["verdicts"]] == pytest.approx([26.68], abs=0.005)
+    assert [each["name"] for each in others] == [f"Empty {number}" for number in reversed(range(210))]
+    assert run(*args).stdout.startswith("Site Urayasu\n  200 gal: rank C, PL 10.9")
+    with closing(sqlite3.connect(tmp_path / "a.db")) as connection:
+        connection.executescript(
+            "DROP TRIGGER journal_no_update; UPDATE journal SET payload = '{' WHERE seq = 220"
+        )
+    assert "damaged" in refusal(*args)

@@ -71,6 +71,7 @@ def json_keys(folder):
     found = {
         "assess FILE": run_json("assess", EXAMPLES / "sws-sheet.csv"),
         "assess --site": run_json("assess", *site),
+        "assess --all": run_json("assess", "--all", *db),
         "demo": run_json("demo"),
         "compare": run_json("compare", *site),
         "verify": run_json("verify", *db),

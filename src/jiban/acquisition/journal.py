@@ -81,15 +81,16 @@ class Journal:
             raise explained(error, self.path) from error
 
     def append(self, kind: str, subject: str, payload: Payload) -> Entry:
-        text = encode(kind, payload)
+        if self._writing_thread != threading.get_ident():
+            with self.transaction():
+                return self.append(kind, subject, payload)
+        head, seq, prev = self._writer.execute(
+            "SELECT rowid, seq, hash FROM heads WHERE device = ? AND forked_at IS NULL", (self.device,)
+        ).fetchone() or (None, 0, "")
         time = datetime.now(UTC).isoformat(timespec="milliseconds")
-        with self.transaction() as connection:
-            head, seq, prev = connection.execute(
-                "SELECT rowid, seq, hash FROM heads WHERE device = ? AND forked_at IS NULL", (self.device,)
-            ).fetchone() or (None, 0, "")
-            fields = (self.device, seq + 1, time, kind, subject, text, prev)
-            entry = Entry(*fields, entry_hash(*fields))
-            self._insert(entry, payload, head, None)
+        fields = (self.device, seq + 1, time, kind, subject, encode(kind, payload), prev)
+        entry = Entry(*fields, entry_hash(*fields))
+        self._insert(entry, payload, head, None)
         return entry
 
     def merge(self, entries: Iterable[Entry]) -> Merged:

@@ -7,6 +7,7 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields
+from operator import itemgetter
 from typing import Any, get_args
 
 from jiban.acquisition.entries import Entry
@@ -26,6 +27,9 @@ KIND_OF = {item_type: kind for kind, item_type in ITEMS.items()}
 _DEFAULTS = {
     kind: {field.name: field.default for field in fields(item_type) if field.name != "ref"}
     for kind, item_type in ITEMS.items()
+}
+_MAKERS: dict[str, tuple[Callable[..., Item], Callable[[Payload], Any], Payload]] = {
+    kind: (ITEMS[kind], itemgetter(*defaults), defaults) for kind, defaults in _DEFAULTS.items()
 }
 _LARGEST_NUMBER = 1e15
 _NAME = re.compile(r"[\w.-]{1,64}", re.ASCII)
@@ -89,9 +93,8 @@ def item_payload(item: Item) -> Payload:
 
 
 def item_from(kind: str, payload: Payload, ref: str) -> Item:
-    defaults = _DEFAULTS[kind]
-    values: list[Any] = [*map(payload.get, defaults, defaults.values()), ref]
-    return ITEMS[kind](*values)
+    item_type, values_of, defaults = _MAKERS[kind]
+    return item_type(*values_of(defaults | payload), ref)
 
 
 def encode(kind: str, payload: Payload) -> str:

@@ -54,15 +54,15 @@ class Slice(NamedTuple):
         return self.fl is not None and self.fl <= 1.0
 
 
-def slices_of(trials: Trials, quake: int, level: int) -> tuple[Slice, ...]:
-    """The estimate's slices for one earthquake and water level, from the top down."""
-    water_m = trials.levels_m[level]
+def slices_of(trials: Trials, quake: int) -> tuple[Slice, ...]:
+    """The estimate's slices for one earthquake, from the top down. The trials are of one water level."""
+    water_m = trials.levels_m[0]
     column, strata = trials.column, trials.strata
-    parts = _parts(trials, level)
+    parts = _parts(trials)
     depth_m = np.array([part[3] for part in parts])
     total_kpa, effective_kpa = (each.tolist() for each in strata.stresses_kpa(depth_m, water_m))
     layers, steps = strata.index(depth_m).tolist(), trials.fines.index(depth_m).tolist()
-    n, intervals, working = column.n.tolist(), column.interval.tolist(), _working(trials, quake, level)
+    n, intervals, working = column.n.tolist(), column.interval.tolist(), _working(trials, quake)
     out_of_scope = not trials.conditions.is_aij and water_m > jra.DEEPEST_WATER_M
     rows = []
     for at, (row, top_m, bottom_m, middle_m, status) in enumerate(parts):
@@ -85,10 +85,10 @@ def slices_of(trials: Trials, quake: int, level: int) -> tuple[Slice, ...]:
     return tuple(rows)
 
 
-def _parts(trials: Trials, level: int) -> list[tuple[int, float, float, float, Status]]:
+def _parts(trials: Trials) -> list[tuple[int, float, float, float, Status]]:
     """Each stretch of the column, cut at the water level and at 20 m."""
-    water_m, column = min(trials.levels_m[level], DEEPEST_M), trials.column
-    evaluated_m, saturated = trials.depth_m[level].tolist(), trials.saturated[level].tolist()
+    water_m, column = min(trials.levels_m[0], DEEPEST_M), trials.column
+    evaluated_m, saturated = trials.depth_m[0].tolist(), trials.saturated[0].tolist()
     parts: list[tuple[int, float, float, float, Status]] = []
     for row, (top_m, bottom_m) in enumerate(
         zip(column.top_m.tolist(), column.bottom_m.tolist(), strict=True)
@@ -102,18 +102,18 @@ def _parts(trials: Trials, level: int) -> list[tuple[int, float, float, float, S
     return parts
 
 
-def _working(trials: Trials, quake: int, level: int) -> list[tuple[Any, ...]]:
+def _working(trials: Trials, quake: int) -> list[tuple[Any, ...]]:
     """The fields of ``Slice`` from ``n1`` on, for each stretch of the column."""
-    at = (0, quake, level)
+    at = (0, quake, 0)
     conditions = trials.conditions
-    n1, na, rl, strain_pct = trials.n1[level], trials.na[0, level], trials.rl[0, level], trials.strain_pct[at]
+    n1, na, rl, strain_pct = trials.n1[0], trials.na[0, 0], trials.rl[0, 0], trials.strain_pct[at]
     absent = np.full(n1.size, None)
     by_jra = (absent, absent) if conditions.is_aij else (rl, jra.motion_factor(rl, conditions.motion_type))
     by_aij = (
         (strain_pct, strain_pct * trials.liquefied_m[at] + 0.0) if conditions.is_aij else (absent, absent)
     )
     columns = (
-        *(n1, na - n1, na, *by_jra, trials.r[0, level], trials.rd[level], trials.stress_ratio[quake, level]),
+        *(n1, na - n1, na, *by_jra, trials.r[0, 0], trials.rd[0], trials.stress_ratio[quake, 0]),
         *(trials.fl[at], trials.pl_part[at] + 0.0, *by_aij),
     )
     return list(zip(*(each.tolist() for each in columns), strict=True))

@@ -4,6 +4,8 @@ Arrays have the axes (view, earthquake, water level, slice), or the last few of 
 estimate. Where some soil is doubtful, the second has all of it safe, and the third has it at its worst.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from jiban.calc import aij, jra
@@ -16,20 +18,21 @@ from jiban.calc.strata import Strata
 DEEPEST_M = 20.0
 
 
+class Ground(NamedTuple):
+    column: Column
+    strata: Strata
+    fines: FinesProfile
+    conditions: Conditions
+
+
 class Trials:
-    def __init__(
-        self,
-        column: Column,
-        strata: Strata,
-        fines: FinesProfile,
-        levels_m: list[float],
-        conditions: Conditions,
-    ) -> None:
-        self.column, self.strata, self.fines, self.conditions = column, strata, fines, conditions
+    def __init__(self, ground: Ground, levels_m: list[float]) -> None:
+        self.ground = ground
+        self.column, self.strata, self.fines, self.conditions = ground
         self.levels_m = levels_m
         water_m = np.array(levels_m)[:, None]
         self._cut(water_m)
-        self.total_kpa, self.effective_kpa = strata.stresses_kpa(self.depth_m, water_m)
+        self.total_kpa, self.effective_kpa = self.strata.stresses_kpa(self.depth_m, water_m)
         self._choose_soil(water_m)
         self._resist()
         self._sum_up()
@@ -49,8 +52,8 @@ class Trials:
             )
 
     def _choose_soil(self, water_m: Floats) -> None:
-        self.step = self.fines.index(self.depth_m)
-        table = np.array([step[:5] for step in self.fines.steps]).T.take(self.step, axis=1)
+        step = self.fines.index(self.depth_m)
+        table = np.array([step[:5] for step in self.fines.steps]).T.take(step, axis=1)
         self.fc_pct, self._d50_mm = table[0], table[1]
         in_scope = self.saturated
         if not self.conditions.is_aij:

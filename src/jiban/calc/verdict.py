@@ -13,7 +13,7 @@ from jiban.calc.fines import FinesProfile
 from jiban.calc.grading import RANKS, Rank, rank_index
 from jiban.calc.slices import Slice, slices_of
 from jiban.calc.strata import Strata
-from jiban.calc.trials import Trials
+from jiban.calc.trials import Ground, Trials
 from jiban.model import Message, Sounding
 
 DEFAULT_CONDITIONS = Conditions()
@@ -41,11 +41,13 @@ class Verdict:
     rank_range: tuple[Rank, Rank]
     reasons: tuple[Message, ...]
     next_sample_m: float | None
-    _working: tuple[Trials, int, int] = field(repr=False, compare=False)
+    _ground: Ground = field(repr=False, compare=False)
+    _quake: int = field(repr=False, compare=False)
 
     @cached_property
     def slices(self) -> tuple[Slice, ...]:
-        return slices_of(*self._working)
+        # Calculated again, since keeping every trial would take 250 kB a sounding.
+        return slices_of(Trials(self._ground, [self.water_m]), self._quake)
 
     @property
     def provisional(self) -> bool:
@@ -116,7 +118,7 @@ def assess(sounding: Sounding, conditions: Conditions = DEFAULT_CONDITIONS) -> A
     column = build_column(converted, strata, sounding.test == "spt")
     fines = FinesProfile(sounding.samples, strata, conditions)
     depth_m = float(column.bottom_m[-1])
-    trials = Trials(column, strata, fines, doubts.water_levels_m(sounding, depth_m), conditions)
+    trials = Trials(Ground(column, strata, fines, conditions), doubts.water_levels_m(sounding, depth_m))
     verdicts = _verdicts(trials, sounding, depth_m)
     warnings += (*column.warnings, *fines.warnings, *_soft_clay(trials, verdicts))
     if strata.weight_assumed_from_m < depth_m:
@@ -162,7 +164,8 @@ def _verdicts(trials: Trials, sounding: Sounding, depth_m: float) -> tuple[Verdi
                 rank_range=(RANKS[best_rank], RANKS[worst_rank]),
                 reasons=reasons,
                 next_sample_m=doubts.next_sample_m(trials, sounding, quake, widest) if best else None,
-                _working=(trials, quake, level),
+                _ground=trials.ground,
+                _quake=quake,
             )
         )
     return tuple(verdicts)
@@ -170,13 +173,13 @@ def _verdicts(trials: Trials, sounding: Sounding, depth_m: float) -> tuple[Verdi
 
 def _soft_clay(trials: Trials, verdicts: tuple[Verdict, ...]) -> list[Message]:
     """The MLIT guideline does not count very soft clay under water as part of H1 (unconfirmed)."""
-    soft = trials.column.n <= _SOFT_CLAY_N
-    if not np.count_nonzero(soft):
+    cohesive = [soil.cohesive for soil in trials.strata.soils]
+    if not any(cohesive) and all(step.assessed for step in trials.fines.steps):
         return []
-    cohesive = np.array([soil.cohesive for soil in trials.strata.soils])[trials.strata.index(trials.depth_m)]
-    soft = soft & trials.saturated & (cohesive | ~trials.assessed)
+    clay = np.array(cohesive)[trials.strata.index(trials.depth_m)] | ~trials.assessed
+    soft = (trials.column.n <= _SOFT_CLAY_N) & trials.saturated & clay
     for verdict in verdicts:
-        level = verdict._working[2]
+        level = trials.levels_m.index(verdict.water_m)
         tops_m = trials.top_m[level][soft[level]]
         if tops_m.size and tops_m[0] < min(verdict.h1_m, grading.THICK_CRUST_M):
             return [Message("warning.soft_clay", {"depth": float(tops_m[0])})]

@@ -1,26 +1,23 @@
 """``jiban assess``: the verdict for files, folders or a stored site."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from jiban.calc.conditions import Conditions
-from jiban.calc.site import assess_site
 from jiban.cli.assess_files import Job, assess_files
 from jiban.cli.conditions import condition_options
-from jiban.cli.options import DEPTH_M, PATH, db_option, json_option, print_json
-from jiban.cli.printing import assessment_text, print_site
+from jiban.cli.options import DEPTH_M, PATH, db_option, json_option
 from jiban.errors import InputError
-from jiban.formats.reading import of_point, read_sample_table
+from jiban.formats.reading import read_sample_table
 from jiban.i18n import t
 from jiban.model import RIG_TESTS, Test
-from jiban.results.data import results_data, site_data
 
 
 @click.command(help=t("assess.help"))
 @click.argument("files", nargs=-1, type=PATH)
 @click.option("--site", help=t("assess.option_site"))
+@click.option("--all", "every_site", is_flag=True, help=t("assess.option_all"))
 @click.option("--point", help=t("assess.option_point"))
 @db_option
 @click.option("--test", type=click.Choice(RIG_TESTS, case_sensitive=False), help=t("assess.option_test"))
@@ -32,6 +29,7 @@ from jiban.results.data import results_data, site_data
 def command(
     files: tuple[Path, ...],
     site: str | None,
+    every_site: bool,
     point: str | None,
     db: Path,
     test: Test | None,
@@ -41,31 +39,19 @@ def command(
     detail: bool,
     as_json: bool,
 ) -> None:
-    if bool(files) == (site is not None):
+    if bool(files) + (site is not None) + every_site != 1:
         raise InputError("assess.files_or_site")
+    if every_site and (point or samples or detail):
+        raise InputError("assess.all_is_brief")
     if samples and conditions.fc_pct is not None:
         raise InputError("assess.fc_or_samples")
     job = Job(conditions, test, point, water, read_sample_table(samples) if samples else {}, detail, as_json)
-    if site is None:
+    if files:
         assess_files(files, job, leave_out=samples)
-    else:
-        _assess_stored(db, site, job)
-
-
-def _assess_stored(db: Path, name: str, job: Job) -> None:
-    from jiban.acquisition.store import Store
-
-    with Store(db, create=False) as store:
-        site = store.site(store.find_site(name))
-    assessed = assess_site(replace(site, soundings=tuple(map(job.amended, site.soundings))), job.conditions)
-    points = assessed.points
-    if job.point is not None:
-        ids = {sounding.id for sounding in of_point(site.soundings, job.point)}
-        points = tuple(each for each in points if each.sounding.id in ids)
-    if job.as_json:
-        print_json(site_data(assessed) if job.point is None else results_data(points, job.conditions))
         return
-    for each in points:
-        click.echo(assessment_text(each, job.detail))
-    if job.point is None:
-        print_site(assessed)
+    from jiban.cli.assess_stored import assess_all_sites, assess_one_site
+
+    if site is None:
+        assess_all_sites(db, job)
+    else:
+        assess_one_site(db, site, job)

@@ -1,10 +1,8 @@
 """``jiban assess`` on files and folders: in order, past bad files, and on every core when there are many."""
 
 import os
-import signal
 import sys
-from collections.abc import Generator, Iterator
-from contextlib import closing
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -14,16 +12,13 @@ from jiban.calc.conditions import Conditions
 from jiban.calc.verdict import assess
 from jiban.cli.options import json_text
 from jiban.cli.printing import assessment_text
+from jiban.cli.workers import each_result
 from jiban.errors import InputError
 from jiban.formats.reading import of_point, read_soundings, samples_for
-from jiban.i18n import language, set_language
 from jiban.model import Sample, Sounding, Test, WaterReading
 from jiban.results.data import sounding_data
 
-_FILES_A_WORKER = 100
-"""A worker takes as long to start as about this many files take to assess."""
-_MOST_WORKERS = 8
-_CHUNK_FILES = 10
+_FILES_A_START = 100
 
 
 @dataclass(frozen=True)
@@ -48,10 +43,23 @@ class Job:
         soundings = read_soundings(path, self.test)
         if self.point is not None:
             soundings = of_point(soundings, self.point)
-        assessments = (assess(self.amended(sounding), self.conditions) for sounding in soundings)
+        return [self.result(self.amended(sounding)) for sounding in soundings]
+
+    def result(self, sounding: Sounding) -> str:
+        assessment = assess(sounding, self.conditions)
+        return (
+            json_text(sounding_data(assessment)) if self.as_json else assessment_text(assessment, self.detail)
+        )
+
+    def print(self, results: Iterable[str], more: dict[str, object], key: str = "soundings") -> None:
+        """One at a time, to keep memory small. ``more`` is read last, for the JSON's other keys."""
         if self.as_json:
-            return [json_text(sounding_data(each)) for each in assessments]
-        return [assessment_text(each, self.detail) for each in assessments]
+            sys.stdout.write(f'{{"{key}": [')
+            sys.stdout.writelines(", " * bool(index) + text for index, text in enumerate(results))
+            sys.stdout.write(f"], {json_text({'conditions': asdict(self.conditions)} | more)[1:]}\n")
+        else:
+            for text in results:
+                click.echo(text)
 
     def outcome(self, path: Path) -> list[str] | str:
         """Its results, or why it has none."""
@@ -66,14 +74,7 @@ def assess_files(given: tuple[Path, ...], job: Job, leave_out: Path | None) -> N
     failures: list[dict[str, str]] = []
     # A lone bad file is bad input, and prints nothing but its one line.
     results = job.results(paths[0]) if paths == [given[0]] else _results(paths, job, failures)
-    if job.as_json:
-        # A sounding at a time, so that a large folder needs no more memory than a small one.
-        sys.stdout.write(f'{{"conditions": {json_text(asdict(job.conditions))}, "soundings": [')
-        sys.stdout.writelines(", " * bool(index) + text for index, text in enumerate(results))
-        sys.stdout.write(f'], "failures": {json_text(failures)}}}\n')
-    else:
-        for text in results:
-            click.echo(text)
+    job.print(results, {"failures": failures})
     for failure in failures:
         click.echo(f"jiban: {failure['error']}", err=True)
     if failures:
@@ -102,28 +103,8 @@ def _files_in(given: tuple[Path, ...], leave_out: Path | None) -> list[Path]:
 
 
 def _results(paths: list[Path], job: Job, failures: list[dict[str, str]]) -> Iterator[str]:
-    bar = click.progressbar(paths, file=sys.stderr, show_pos=True, hidden=not sys.stderr.isatty())
-    with bar, closing(_outcomes(paths, job)) as outcomes:
-        for path, outcome in zip(bar, outcomes, strict=True):
-            if isinstance(outcome, str):
-                failures.append({"file": str(path), "error": outcome})
-            else:
-                yield from outcome
-
-
-def _outcomes(paths: list[Path], job: Job) -> Generator[list[str] | str, None, None]:
-    workers = min(os.cpu_count() or 1, len(paths) // _FILES_A_WORKER, _MOST_WORKERS)
-    if workers < 2:
-        yield from map(job.outcome, paths)
-        return
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
-
-    # Started as on Windows everywhere, so that the tests run what the laptops run.
-    with ProcessPoolExecutor(workers, get_context("spawn"), _start_worker, (language(),)) as pool:
-        yield from pool.map(job.outcome, paths, chunksize=_CHUNK_FILES)
-
-
-def _start_worker(code: str) -> None:
-    set_language(code)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer.
+    for path, outcome in zip(paths, each_result(job.outcome, paths, _FILES_A_START), strict=True):
+        if isinstance(outcome, str):
+            failures.append({"file": str(path), "error": outcome})
+        else:
+            yield from outcome

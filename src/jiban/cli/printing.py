@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import click
-
 from jiban.calc.bearing import bearing_capacity
 from jiban.calc.beta import beta_by_layer
 from jiban.calc.settlement import ishihara_yoshimine_cm, regressions
@@ -52,15 +50,16 @@ def assessment_text(assessment: Assessment, detail: bool = False) -> str:
     return "\n  ".join([heading, *lines]) + "\n"
 
 
-def print_site(assessed: SiteAssessment) -> None:
-    key = "assess.site_provisional" if assessed.provisional else "assess.site"
-    click.echo(t(key, name=assessed.site.name))
+def site_text(assessed: SiteAssessment) -> str:
+    lines = [t("assess.site_provisional" if assessed.provisional else "assess.site", name=assessed.site.name)]
     for quake in range(len(assessed.conditions.amax_gal)):
         if (point := assessed.governing(quake)) and (verdict := assessed.verdict(quake)):
-            click.echo(f"  {_headline(verdict)}")
-            click.echo(f"    {t('assess.governed_by', point=point.sounding.point)}")
-            click.echo(f"    {words.meaning(verdict)}")
-            click.echo(f"    {words.site_advice(assessed, quake)}")
+            governs = t("assess.governed_by", point=point.sounding.point)
+            lines.append(_headline(verdict))
+            lines += (
+                f"  {line}" for line in (governs, words.meaning(verdict), words.site_advice(assessed, quake))
+            )
+    return "\n  ".join(lines)
 
 
 def _headline(verdict: Verdict) -> str:

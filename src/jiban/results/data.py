@@ -21,16 +21,19 @@ def results_data(assessments: Iterable[Assessment], conditions: Conditions) -> D
 
 
 def site_data(assessed: SiteAssessment) -> Data:
+    return {"site": site_summary(assessed)} | results_data(assessed.points, assessed.conditions)
+
+
+def site_summary(assessed: SiteAssessment) -> Data:
     site = assessed.site
     quakes = range(len(assessed.conditions.amax_gal))
-    summary = {
+    return {
         "id": site.id,
         "name": site.name,
         "address": site.address,
         "provisional": assessed.provisional,
         "verdicts": [data for quake in quakes if (data := _site_verdict(assessed, quake))],
     }
-    return {"site": summary} | results_data(assessed.points, assessed.conditions)
 
 
 def _site_verdict(assessed: SiteAssessment, quake: int) -> Data | None:

@@ -1,0 +1,43 @@
+"""One piece of work on many items: in order, with progress, and on every core when that pays."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from typing import TypeVar
+
+import click
+
+from jiban.i18n import language, set_language
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_MOST_WORKERS = 8
+_CHUNKS_A_START = 10
+
+
+def each_result(
+    work: Callable[[_Item], _Result], items: Sequence[_Item], per_start: int
+) -> Iterator[_Result]:
+    """``per_start`` is how many items take about as long as starting a worker. ``work`` must pickle."""
+    workers = min(os.cpu_count() or 1, len(items) // per_start, _MOST_WORKERS)
+    with ExitStack() as stack:
+        results: Iterator[_Result] = map(work, items)
+        if workers > 1:
+            from concurrent.futures import ProcessPoolExecutor
+            from multiprocessing import get_context
+
+            # Started as on Windows everywhere, so that the tests run what the laptops run.
+            pool = ProcessPoolExecutor(workers, get_context("spawn"), _start_worker, (language(),))
+            stack.callback(pool.shutdown, cancel_futures=True)
+            results = pool.map(work, items, chunksize=max(1, per_start // _CHUNKS_A_START))
+        hidden = not sys.stderr.isatty()
+        yield from stack.enter_context(
+            click.progressbar(results, len(items), file=sys.stderr, show_pos=True, hidden=hidden)
+        )
+
+
+def _start_worker(code: str) -> None:
+    set_language(code)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer.

@@ -61,4 +61,6 @@ def test_messages_follow_the_flag_then_the_locale(monkeypatch):
     assert "ありません" in refusal("--lang", "ja", "--nonsense")
     monkeypatch.setenv("LC_ALL", "ja_JP.UTF-8")
     assert "ありません" in refusal("--nonsense")
+    assert "コマンド「nonsense」はありません" in refusal("nonsense")
+    assert "--water の値がない" in refusal("assess", "--water")
     assert "no option" in refusal("--lang=en", "--nonsense")

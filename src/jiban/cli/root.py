@@ -47,6 +47,10 @@ def usage_line(error: click.UsageError) -> str:
     name = param.get_error_hint(error.ctx) if param and error.ctx else ""
     if isinstance(error, click.NoSuchOption):
         cause = t("cli.no_such_option", name=error.option_name)
+    elif isinstance(error, click.NoSuchCommand):
+        cause = t("cli.no_such_command", name=error.command_name)
+    elif isinstance(error, click.BadOptionUsage):
+        cause = t("cli.bad_option_use", name=error.option_name)
     elif isinstance(error, click.MissingParameter):
         cause = t("cli.missing", name=name)
     elif param and isinstance(param.type, click.Choice):

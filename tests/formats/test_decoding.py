@@ -2,6 +2,7 @@ import pytest
 
 from jiban.errors import InputError
 from jiban.formats.decoding import MAX_FILE_MB, MAX_ROWS, decode_text, read_bytes
+from jiban.formats.reading import parse_soundings
 from tests.formats.helpers import refused
 
 TEXT = "深さ,土質\n1.25,シルト質砂\n"
@@ -61,3 +62,17 @@ def test_limits(tmp_path):
 )
 def test_a_file_of_another_kind_is_named_as_such(data, cause):
     assert cause in refused(data)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        pytest.param("top_m,bottom_m,n\n0,1," + "9" * 100_000, "not a number", id="digits"),
+        pytest.param("top_m,bottom_m,n\n0,1,3" + " " * 100_000 + "x", "not a number", id="spaces"),
+        pytest.param("深さ" + "(" * 60_000 + ",N値\n1,2", "no sounding", id="brackets"),
+        pytest.param("top_m,bottom_m,n\n0,1,3\n" * 60_000, "5,000 tables", id="tables"),
+    ],
+)
+def test_input_that_would_make_a_careless_parser_crawl_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_soundings(text.encode(), "a.csv")

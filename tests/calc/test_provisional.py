@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from jiban.calc.conditions import METHODS, Conditions
@@ -50,7 +50,21 @@ def test_a_hole_that_is_dry_to_10_m_is_settled():
 def test_unmeasured_ground_under_water_is_not_counted_as_sound():
     ground = given_n(50)
     found = verdict(replace(ground, intervals=ground.intervals[24:]), fc_pct=0)
-    assert (found.h1_m, found.h1_sum_m, found.rank, found.rank_range) == (1, 5, "B3", ("A", "B3"))
+    assert (found.h1_m, found.h1_sum_m, found.rank, found.rank_range) == (1, 5, "B3", ("A", "C"))
+
+
+@pytest.mark.parametrize(
+    ("n", "bottom_m", "ranks"),
+    [
+        (50, 2, ("A", "C")),
+        (50, 4, ("A", "B2")),
+        (50, 6, ("A", "A")),
+        (1, 1.25, ("B3", "C")),
+        (1, 4, ("C", "C")),
+    ],
+)
+def test_a_short_holes_ranks_allow_for_the_ground_below_it(n, bottom_m, ranks):
+    assert verdict(given_n(n, bottom_m), fc_pct=0).rank_range == ranks
 
 
 def test_water_at_the_surface_is_not_always_the_worst():
@@ -172,3 +186,11 @@ def test_whatever_can_be_stored_gives_finite_results(test, intervals, samples, l
     ground = Sounding("P", test, tuple(intervals), tuple(samples), tuple(layers), water)
     assert "NaN" not in (text := json.dumps(sounding_data(assess(ground, Conditions(method=method)))))
     assert "Infinity" not in text
+
+
+@given(grounds(), st.integers(1, 25))
+def test_drilling_on_never_leaves_the_range_of_ranks_shown_earlier(ground, rows):
+    earlier = verdict(replace(ground, intervals=ground.intervals[:rows]), 350, fc_pct=0, unit_weight_kn_m3=18)
+    best, worst = map(RANKS.index, earlier.rank_range)
+    assume(earlier.provisional)
+    assert best <= RANKS.index(verdict(ground, 350, fc_pct=0, unit_weight_kn_m3=18).rank) <= worst

@@ -35,6 +35,10 @@ def unmeasured_m(trials: Trials, water_m: float) -> list[tuple[float, float]]:
     return [(top_m, bottom_m) for top_m, bottom_m in spans if bottom_m - top_m > TOLERANCE_M]
 
 
+def is_short(depth_m: float) -> bool:
+    return depth_m < TARGET_DEPTH_M - TOLERANCE_M
+
+
 def reasons(trials: Trials, depth_m: float) -> tuple[Message, ...]:
     """What is missing. The shallowest water level tried puts the most ground in question."""
     found = []
@@ -47,7 +51,7 @@ def reasons(trials: Trials, depth_m: float) -> tuple[Message, ...]:
                 found.append(_span(key, top_m[0], top_m[-1] + thickness_m[-1], thickness_m.sum()))
     if gaps := unmeasured_m(trials, trials.levels_m[0]):
         found.append(_span("reason.unmeasured", gaps[0][0], gaps[-1][1], sum(b - a for a, b in gaps)))
-    if depth_m < TARGET_DEPTH_M - TOLERANCE_M:
+    if is_short(depth_m):
         found.append(Message("reason.short", {"depth": depth_m}))
     return tuple(found)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from jiban.calc import doubts, grading
+from jiban.calc.arrays import TOLERANCE_M
 from jiban.calc.column import build_column
 from jiban.calc.conditions import Conditions
 from jiban.calc.conversion import Converted, convert
@@ -25,7 +26,8 @@ class Verdict:
     """The verdict for one earthquake.
 
     A provisional one has ``reasons``. Its figures are then an estimate at the worst water level tried, and
-    the ranges run from best to worst over the depths measured. Dcy and what follows from it are AIJ's alone.
+    the ranges run from best to worst: PL and Dcy over the depths measured, the rank over the others too.
+    Dcy and what follows from it are AIJ's alone.
     """
 
     amax_gal: float
@@ -135,7 +137,7 @@ def _verdicts(trials: Trials, sounding: Sounding, depth_m: float) -> tuple[Verdi
     if gaps:
         # Nobody knows that unmeasured ground is sound, so it ends H1, except at the best end of the range.
         h1_m = np.minimum(h1_m, [spans[0][0] if spans else depth_m for spans in gaps]).round(6)
-    is_aij = trials.conditions.is_aij
+    is_aij, is_short = trials.conditions.is_aij, doubts.is_short(depth_m)
     best = 1 if trials.any_doubt else 0
     pl, dcy_cm, h1, unbroken = trials.pl.tolist(), trials.dcy_cm.tolist(), h1_m.tolist(), unbroken_m.tolist()
     verdicts = []
@@ -147,6 +149,11 @@ def _verdicts(trials: Trials, sounding: Sounding, depth_m: float) -> tuple[Verdi
         low_dcy, high_dcy = dcy_cm[best][quake], dcy_cm[-1][quake]
         best_rank = min(map(rank_index, unbroken[best][quake], low_pl, low_dcy))
         worst_rank = max(map(rank_index, h1[-1][quake], high_pl, high_dcy))
+        # Ground that nobody measured may be sound, or may liquefy badly.
+        if is_short and max(unbroken[best][quake]) >= depth_m - TOLERANCE_M:
+            best_rank = 0
+        if is_short or any(gaps):
+            worst_rank = rank_index(min(h1[-1][quake]), grading.PL_LIMIT, 0.0)
         unsound_m = float(trials.liquefied_m[0, quake, level].sum())
         unsound_m += sum(bottom_m - top_m for top_m, bottom_m in gaps[level]) if gaps else 0.0
         widest = high_pl.index(max(high_pl))

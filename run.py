@@ -1,7 +1,7 @@
 """Installs jiban into ``.venv`` beside this file, if need be, and runs it.
 
 python run.py demo      the demo; any other jiban command works too
-python run.py test      the tests; further arguments go to pytest
+python run.py test      the tests; three at a time; further arguments go to pytest
 """
 
 import hashlib
@@ -39,7 +39,7 @@ def main(args: list[str]) -> int:
     name = next((word for word in args if word.isalpha() and word not in ("ja", "en")), "")
     install(EXTRA_FOR.get(name, "base"))
     testing = args[:1] == ["test"]
-    command = [str(PYTHON), "-m", *(["pytest", *args[1:]] if testing else ["jiban", *args])]
+    command = [str(PYTHON), "-m", *(["pytest", "-n", "3", *args[1:]] if testing else ["jiban", *args])]
     if testing:
         os.chdir(ROOT)
     if os.name != "nt":

@@ -68,6 +68,6 @@ def run():
     beside = f"bare SQLite commit {commit_ms:.2f} ms"
     yield Row("Last byte to ACK, 99th percentile", f"{ack_ms:.2f} ms", beside, "under 10 ms", ack_ms < 10)
     ack_ms, commit_ms = map(statistics.median, times_ms)
-    measured = f"{ack_ms:.2f} ms ({ack_ms / commit_ms:.1f} times)"
+    measured = f"{ack_ms:.2f} ms ({ack_ms / commit_ms:.2f} times)"
     beside = f"bare SQLite commit {commit_ms:.2f} ms"
     yield Row("Last byte to ACK, median", measured, beside, "within 2 times", ack_ms <= 2 * commit_ms)

@@ -2,6 +2,7 @@
 from CPT) for one earthquake; ours is AIJ for two, from raw ram readings.
 """
 
+import statistics
 from dataclasses import replace
 from functools import partial
 
@@ -32,10 +33,10 @@ def run():
         cpt = liquepy.field.CPT(
             depth_m, np.full(slices, 4000.0), np.full(slices, 40.0), 0 * depth_m, 1.1, 0.8
         )
-        peer_s = median_s(
-            partial(liquepy.trigger.run_bi2014, cpt, pga=0.2, m_w=7.5, gwl=1.1), 20_000 // slices
-        )
-        ours_s = median_s(partial(assess, sounding(slices)), 1000)
+        peer = partial(liquepy.trigger.run_bi2014, cpt, pga=0.2, m_w=7.5, gwl=1.1)
+        # In turns, so that both meet the same state of the machine.
+        turns = [(median_s(peer, 3), median_s(partial(assess, sounding(slices)), 30)) for _ in range(40)]
+        peer_s, ours_s = map(statistics.median, zip(*turns, strict=True))
         yield Row(
             f"A full verdict, {slices:,} slices, both earthquakes",
             f"{ours_s * 1e3:.2f} ms, {peer_s / ours_s:.0f} times as fast",

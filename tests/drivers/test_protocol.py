@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jiban.drivers.lines import Damaged, LineSplitter
-from jiban.drivers.protocol import Ack, FrameDecoder, Hello, Progress, Sync, frame, interval_frame
+from jiban.drivers.protocol import Ack, FrameDecoder, Hello, Progress, Reading, Sync, frame, interval_frame
 from jiban.model import Interval
 from tests.acquisition.peer import framed
 
@@ -113,3 +113,13 @@ def test_endless_bytes_use_bounded_memory():
 
 def test_random_bytes_are_only_damage():
     assert {type(event) for event in decoded(random.Random(1).randbytes(30_000))} == {Damaged}
+
+
+def test_no_single_flipped_bit_gives_another_reading():
+    sent = b"$RAM,bcec7319,9,1600,1800,1,*F4D6\r\n"
+    (whole,) = FrameDecoder().feed(sent)
+    for at in range(len(sent)):
+        for bit in range(8):
+            flipped = sent[:at] + bytes([sent[at] ^ 1 << bit]) + sent[at + 1 :]
+            readings = [event for event in FrameDecoder().feed(flipped) if isinstance(event, Reading)]
+            assert readings in ([], [whole]), flipped

@@ -15,7 +15,8 @@ from jiban.model import RIG_TESTS, Interval, Test
 
 MAX_FRAME_BYTES = 256
 END_REASONS = ("DEPTH", "REFUSAL", "OBSTACLE", "OPERATOR")
-_FRAME = re.compile(rb"\$(.*)\*([0-9A-Fa-f]{4})")
+# Upper case only: one flipped bit changes a letter's case, and the resend would then look like a new frame.
+_FRAME = re.compile(rb"\$(.*)\*([0-9A-F]{4})")
 _NUMBER = re.compile(r" *[+-]?(?:\d{1,14}(?:\.\d*)?|\.\d+) *", re.ASCII)
 _SEQ = re.compile(r"0*[1-9]\d{0,8}", re.ASCII)
 _TESTS = {test.upper(): test for test in RIG_TESTS}

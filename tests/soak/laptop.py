@@ -24,6 +24,7 @@ def next_point(store):
 def main(folder, url):
     store = Store(folder / "jiban.db")
     Uplink(store.journal, BrokerSettings(url)).start()
+    print("ready", flush=True)
     while True:
         try:
             Recorder(store, *next_point(store), str(folder / "port")).run()

@@ -8,6 +8,7 @@ is watched. At the end every frame that a rig saw acknowledged must be at the of
 import json
 import os
 import random
+import select
 import sqlite3
 import subprocess
 import sys
@@ -33,7 +34,6 @@ class Member:
     def __init__(self, folder, name, *module_and_args):
         self.name = name
         self._clock = folder / f"{name}.clock"
-        self._errors = folder / f"{name}.errors"
         self._command = [sys.executable, "-m", "tests.soak.shifted", self._clock, *module_and_args]
         self._environment = os.environ | {"TMPDIR": str(folder)}
         self._starts = 0
@@ -41,18 +41,21 @@ class Member:
 
     def start(self):
         self._starts += 1
-        with self._errors.open("ab") as errors:
-            command = [str(word).format(seed=1000 * self._starts) for word in self._command]
-            self.process = psutil.Popen(
-                command, cwd=ROOT, env=self._environment, stdout=subprocess.DEVNULL, stderr=errors
-            )
+        command = [str(word).format(seed=1000 * self._starts) for word in self._command]
+        # Pipes, since a process with a full disk could not write its last words to a file.
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+        self.process = psutil.Popen(command, cwd=ROOT, env=self._environment, **pipes)
+
+    def is_ready(self):
+        """It has opened its journal. Before that, a full disk rightly ends it with a message."""
+        return bool(select.select([self.process.stdout], [], [], 0)[0])
 
     def kill(self):
         # A dead rig's pty is soon reused, and its laptop must not find another rig there.
         if self.name.endswith("-rig"):
             (self._clock.parent / self.name.removesuffix("-rig") / "port").unlink(missing_ok=True)
         self.process.kill()
-        self.process.wait()
+        self.process.communicate()
 
     def set_clock(self, offset_s):
         self._clock.with_suffix(".new").write_text(str(time.time() + offset_s), encoding="ascii")
@@ -64,7 +67,7 @@ class Member:
             self.process.rlimit(psutil.RLIMIT_FSIZE, (limit, psutil.RLIM_INFINITY))
 
     def check_alive(self):
-        assert self.process.poll() is None, self._errors.read_text(encoding="utf-8")[-3000:]
+        assert self.process.poll() is None, f"{self.name}: {self.process.stderr.read()[-3000:]}"
 
     def memory_mb(self):
         return self.process.memory_info().rss / 1e6
@@ -87,7 +90,7 @@ def storm(chance, kills, everyone, writers):
         time.sleep(chance.uniform(0.1, 1.2))
         writer = chance.choice(writers)
         trouble = chance.choice(("full disks", "clock jumps", None))
-        if trouble == "full disks" and time.time() - writer.process.create_time() > 3:
+        if trouble == "full disks" and writer.is_ready():
             writer.set_disk(full=True)
             time.sleep(chance.uniform(0.3, 1.5))
             writer.set_disk(full=False)

@@ -14,6 +14,9 @@ Test = Literal["sws", "srs", "mrs", "spt", "n"]
 RIG_TESTS: tuple[Test, ...] = ("sws", "srs", "mrs")
 STEP_MM: Mapping[str, int] = {"sws": 250, "srs": 200, "mrs": 200}
 TARGET_DEPTH_M = 10.0
+MAX_DEPTH_M = 500.0
+"""A depth beyond this is a mistake or a void marker."""
+END_REASONS = ("DEPTH", "REFUSAL", "OBSTACLE", "OPERATOR")
 
 
 @dataclass(frozen=True, slots=True)

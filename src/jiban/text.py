@@ -1,6 +1,7 @@
-"""Numbers as people type them, also with the Japanese IME on."""
+"""Full-width text: numbers typed with the Japanese IME on, and the columns that text takes."""
 
 import re
+from unicodedata import east_asian_width
 
 from jiban.errors import InputError
 
@@ -15,6 +16,10 @@ _BELOW_GROUND = re.compile(r"G\.?L\.? *([+-]?) *(.*)", re.IGNORECASE)
 def half_width(typed: str) -> str:
     """A typed number in ASCII. Not for words: it turns the long-vowel mark into a minus sign."""
     return typed.translate(_HALF_WIDTH).strip()
+
+
+def display_width(text: str) -> int:
+    return sum(2 if east_asian_width(char) in "WF" else 1 for char in text)
 
 
 def parse_number(typed: str, low: float | None = None, high: float | None = None) -> float:

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field
 
-from jiban.acquisition.store import Store
+from jiban.acquisition.store import UNFINISHED, Store
 from jiban.drivers.protocol import Reading
 from jiban.model import Message, Test
 
@@ -54,8 +54,8 @@ class Target:
         """The sounding to carry on with, if there is one."""
         if self.given_id:
             return self.given_id
-        sql = """SELECT id FROM soundings WHERE site = ? AND point = ? AND device = ?
-            AND end_reason = '' AND withdrawn = '' AND fingerprint = '' ORDER BY rowid DESC LIMIT 1"""
+        sql = f"""SELECT id FROM soundings WHERE site = ? AND point = ? AND device = ?
+            AND {UNFINISHED} ORDER BY rowid DESC LIMIT 1"""
         rows = self.store.journal.query(sql, (self.site_id, self.point, self.store.journal.device))
         return str(rows[0][0]) if rows else ""
 

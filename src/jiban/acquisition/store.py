@@ -18,7 +18,7 @@ from jiban.errors import InputError
 from jiban.model import Item, Message, Site, Sounding, Test
 
 MAX_NAME_CHARS = 100
-_UNFINISHED = "end_reason = '' AND withdrawn = '' AND fingerprint = ''"
+UNFINISHED = "end_reason = '' AND withdrawn = '' AND fingerprint = ''"
 
 
 class SiteFacts(TypedDict, total=False):
@@ -92,7 +92,7 @@ class Store:
         """Newest first. ``search`` is plain text within the name, address or client."""
         sql = f"""SELECT id, name, address, created,
                 (SELECT count(*) FROM soundings WHERE site = sites.id AND withdrawn = ''),
-                (SELECT count(*) FROM soundings WHERE site = sites.id AND {_UNFINISHED})
+                (SELECT count(*) FROM soundings WHERE site = sites.id AND {UNFINISHED})
             FROM sites WHERE instr(lower(name || char(10) || address || char(10) || client), lower(?))
             ORDER BY rowid DESC LIMIT ? OFFSET ?"""
         return list(map(SiteRow._make, self.journal.query(sql, (search, limit, offset))))
@@ -138,7 +138,7 @@ class Store:
 
     def unfinished(self, limit: int = 1) -> list[Sounding]:
         """This device's soundings that were begun and never ended, newest first."""
-        sql = f"SELECT id FROM soundings WHERE device = ? AND {_UNFINISHED} ORDER BY rowid DESC LIMIT ?"
+        sql = f"SELECT id FROM soundings WHERE device = ? AND {UNFINISHED} ORDER BY rowid DESC LIMIT ?"
         return [self.sounding(each) for (each,) in self.journal.query(sql, (self.journal.device, limit))]
 
     def sounding(self, sounding_id: str) -> Sounding:

@@ -9,7 +9,7 @@ from jiban.analysis.motion import STEP_RANGE_S, UNITS_GAL, Columns
 from jiban.analysis.port import BOUNDARIES, Boundary, Port, Quay
 from jiban.analysis.waves import Shaking, Solver
 from jiban.calc.conditions import AMAX_RANGE_GAL, MAGNITUDE_RANGE
-from jiban.calc.strata import MAX_DEPTH_M
+from jiban.model import MAX_DEPTH_M
 
 MAX_SPACINGS = 40
 _SPACING_RANGE_M = (3.0, 50.0)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jiban.calc.arrays import TOLERANCE_M, Bools, Floats
-from jiban.calc.strata import MAX_DEPTH_M, Strata
-from jiban.model import Message, Sounding
+from jiban.calc.strata import Strata
+from jiban.model import MAX_DEPTH_M, Message, Sounding
 
 RAM_FACTORS = {"srs": (1.0, 0.040), "mrs": (0.5, 0.139)}
 """The hammer's factor, and blows per N·m of torque."""

@@ -4,9 +4,8 @@ import numpy as np
 
 from jiban.calc.arrays import TOLERANCE_M
 from jiban.calc.fines import SAMPLE_REACH_M, layer_of
-from jiban.calc.strata import MAX_DEPTH_M
 from jiban.calc.trials import DEEPEST_M, Trials
-from jiban.model import TARGET_DEPTH_M, Message, Sounding
+from jiban.model import MAX_DEPTH_M, TARGET_DEPTH_M, Message, Sounding
 
 _WATER_STEP_M = 0.5
 _HIGHEST_WATER_M = 5.0

@@ -10,8 +10,8 @@ import numpy as np
 from jiban.calc.arrays import TOLERANCE_M, Floats, Indices
 from jiban.calc.conditions import Conditions
 from jiban.calc.soils import Soil
-from jiban.calc.strata import MAX_DEPTH_M, Strata
-from jiban.model import Message, Sample
+from jiban.calc.strata import Strata
+from jiban.model import MAX_DEPTH_M, Message, Sample
 
 SAMPLE_REACH_M = 1.0
 _MAX_FC_PCT = 35.0

@@ -9,11 +9,9 @@ import numpy as np
 from jiban.calc.arrays import Floats, Indices
 from jiban.calc.conditions import UNIT_WEIGHT_RANGE_KN_M3, Conditions
 from jiban.calc.soils import Soil, classify
-from jiban.model import Interval, Layer, Sounding
+from jiban.model import MAX_DEPTH_M, Interval, Layer, Sounding
 
 WATER_KN_M3 = 9.8
-MAX_DEPTH_M = 500.0
-"""A depth beyond this is a mistake or a void marker."""
 
 
 class Strata:

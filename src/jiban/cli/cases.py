@@ -1,7 +1,6 @@
 """What ``response`` and ``gridwall`` share: their options, the files that a case names, and plain tables."""
 
 import os
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import wraps
@@ -14,6 +13,7 @@ from jiban.cli.options import PATH, db_option, json_option, number
 from jiban.errors import InputError
 from jiban.i18n import printable, say, t
 from jiban.model import Sounding, WaterReading
+from jiban.text import display_width
 
 if TYPE_CHECKING:
     from jiban.analysis.case import Case
@@ -137,23 +137,21 @@ def save_sheet(pdf: "Pdf", output: Path) -> None:
 
 
 def print_facts(title: str, facts: Sequence[tuple[str, str]], cautions: Iterable[str] = ()) -> None:
-    width = max(_width(label) for label, _ in facts)
-    lines = [f"{label}{' ' * (width - _width(label))}  {value}" for label, value in facts]
+    width = max(display_width(label) for label, _ in facts)
+    lines = [f"{label}{' ' * (width - display_width(label))}  {value}" for label, value in facts]
     _print(title, [*lines, *(f"! {line}" for line in cautions)])
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(_width, column)) for column in zip(header, *rows, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(header, *rows, strict=True)]
     cells = (zip(row, widths, strict=True) for row in (header, *rows))
-    _print(title, ("  ".join(" " * (width - _width(cell)) + cell for cell, width in row) for row in cells))
+    _print(
+        title, ("  ".join(" " * (width - display_width(cell)) + cell for cell, width in row) for row in cells)
+    )
 
 
 def _print(title: str, lines: Iterable[str]) -> None:
     click.echo("\n  ".join(map(printable, (title, *lines))) + "\n")
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
 
 
 def _text(path: Path) -> tuple[str, str]:

@@ -1,7 +1,6 @@
 """``jiban compare``: a stored site's points side by side, by AIJ and by JRA."""
 
 from pathlib import Path
-from unicodedata import east_asian_width
 
 import click
 
@@ -11,6 +10,7 @@ from jiban.cli.conditions import condition_options
 from jiban.cli.options import PATH, db_option, json_option, print_json
 from jiban.i18n import printable, say, t
 from jiban.results.comparison import Comparison, compare, comparison_data, comparison_words
+from jiban.text import display_width
 
 
 @click.command(help=t("compare.help"))
@@ -48,12 +48,8 @@ def _print_table(comparison: Comparison) -> None:
         click.echo(t("compare.no_points"))
         return
     lines = [list(map(printable, row)) for row in (header, *rows)]
-    widths = [max(map(_columns, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*lines, strict=True)]
     for line in lines:
-        cells = (cell + " " * (width - _columns(cell)) for cell, width in zip(line, widths, strict=True))
+        cells = (cell + " " * (width - display_width(cell)) for cell, width in zip(line, widths, strict=True))
         click.echo("  ".join(cells).rstrip())
     click.echo("\n".join(["", *notes]))
-
-
-def _columns(text: str) -> int:
-    return sum(2 if east_asian_width(char) in "WF" else 1 for char in text)

@@ -1,6 +1,5 @@
 """``jiban probe``: what is on a port, at what speed, and how to use it."""
 
-import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from jiban.drivers.transport import DEFAULT_SETTINGS
 from jiban.errors import JibanError
 from jiban.i18n import printable, say, t
 from jiban.model import Message
+from jiban.text import display_width
 
 _INSTRUMENTS = (*WATER_KINDS, *BALANCE_KINDS, "gnss")
 
@@ -81,9 +81,12 @@ def _report(port: str, found: Finding, has_speed: bool, profile: Path | None, dr
     if draft:
         click.echo(t("probing.would_read"))
         rows = [[printable(cell)[:20] for cell in row] for row in (draft.fields, *draft.rows[:SHOWN_ROWS])]
-        widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+        widths = [max(map(display_width, column)) for column in zip(*rows, strict=True)]
         for row in rows:
-            cells = (" " * (2 + width - _width(cell)) + cell for width, cell in zip(widths, row, strict=True))
+            cells = (
+                " " * (2 + width - display_width(cell)) + cell
+                for width, cell in zip(widths, row, strict=True)
+            )
             click.echo("".join(cells).rstrip())
         if lost := draft.unreadable(found.data):
             click.echo(t("probing.unreadable", count=lost))
@@ -98,7 +101,3 @@ def _report(port: str, found: Finding, has_speed: bool, profile: Path | None, dr
             click.echo(t("probing.write_map"))
         options = "" if found.kind == "line" else f' --profile "{profile or "FILE"}" --test TEST'
         click.echo(t("probing.next_record", port=port, options=options))
-
-
-def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)

@@ -11,10 +11,9 @@ from decimal import Decimal
 from urllib.parse import quote, unquote
 
 from jiban.drivers.lines import Damaged, LineSplitter
-from jiban.model import RIG_TESTS, Interval, Test
+from jiban.model import END_REASONS, RIG_TESTS, Interval, Test
 
 MAX_FRAME_BYTES = 256
-END_REASONS = ("DEPTH", "REFUSAL", "OBSTACLE", "OPERATOR")
 # Upper case only: one flipped bit changes a letter's case, and the resend would then look like a new frame.
 _FRAME = re.compile(rb"\$(.*)\*([0-9A-F]{4})")
 _NUMBER = re.compile(r" *[+-]?(?:\d{1,14}(?:\.\d*)?|\.\d+) *", re.ASCII)

@@ -15,8 +15,8 @@ from jiban.formats import cells
 from jiban.formats.datum import from_tokyo
 from jiban.formats.decoding import check_row_count, error_at
 from jiban.formats.facts import MAX_WATER_M
-from jiban.formats.rules import MAX_DEPTH_M, end_reason, spt_interval
-from jiban.model import Interval, Layer, Message, Position, Sounding, WaterReading
+from jiban.formats.rules import end_reason, spt_interval
+from jiban.model import MAX_DEPTH_M, Interval, Layer, Message, Position, Sounding, WaterReading
 
 # By version: a layer's element, the one that names its soil, and the unit of penetration in metres.
 _VERSIONS = {

@@ -8,9 +8,9 @@ from statistics import median_low
 
 from jiban.formats import cells
 from jiban.formats.headings import KGF_KN, LENGTH, UNITS
-from jiban.formats.rules import MAX_DEPTH_M, SPT_M, spt_interval, usual_step_m
+from jiban.formats.rules import SPT_M, spt_interval, usual_step_m
 from jiban.formats.tables import Table
-from jiban.model import STEP_MM, Interval, Message, Test
+from jiban.model import MAX_DEPTH_M, STEP_MM, Interval, Message, Test
 from jiban.text import half_width
 
 Column = list[float | None]

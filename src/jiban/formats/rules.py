@@ -7,12 +7,10 @@ from statistics import median_low
 from jiban.errors import InputError
 from jiban.model import TARGET_DEPTH_M, Interval, Message, Test
 
-MAX_DEPTH_M = 500.0
 MAX_SCALED_N = 300.0
 SPT_M = 0.3
 RAMS = ("srs", "mrs")
 TESTS: tuple[Test, ...] = ("sws", "srs", "mrs", "spt", "n")
-END_REASONS = ("DEPTH", "REFUSAL", "OBSTACLE", "OPERATOR")
 _SHORTEST_SPT_M = 0.01
 
 

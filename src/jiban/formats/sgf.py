@@ -15,8 +15,18 @@ from urllib.parse import unquote
 from jiban.errors import InputError
 from jiban.formats import cells
 from jiban.formats.decoding import check_row_count, check_table_count, error_at
-from jiban.formats.rules import END_REASONS, MAX_DEPTH_M, TESTS, agreed_test, end_reason, usual_step_m
-from jiban.model import RIG_TESTS, STEP_MM, Interval, Message, Sounding, Test, WaterReading
+from jiban.formats.rules import TESTS, agreed_test, end_reason, usual_step_m
+from jiban.model import (
+    END_REASONS,
+    MAX_DEPTH_M,
+    RIG_TESTS,
+    STEP_MM,
+    Interval,
+    Message,
+    Sounding,
+    Test,
+    WaterReading,
+)
 
 RATE_M = 0.2
 _METHODS: dict[str, Test] = {"8": "srs", "108A": "srs", "2": "sws", "101": "sws", "102": "sws"}

@@ -13,9 +13,9 @@ from jiban.formats.decoding import check_table_count
 from jiban.formats.facts import Facts, column_facts, facts_of, named_test, with_facts
 from jiban.formats.intervals import intervals_of
 from jiban.formats.laboratory import layers_of, samples_of
-from jiban.formats.rules import END_REASONS, RAMS, TESTS, agreed_test, end_reason
+from jiban.formats.rules import RAMS, TESTS, agreed_test, end_reason
 from jiban.formats.tables import Row, Table
-from jiban.model import Message, Sample, Sounding, Test
+from jiban.model import END_REASONS, Message, Sample, Sounding, Test
 
 Kind = Literal["interval", "sample", "layer"]
 _KINDS: tuple[Kind, ...] = ("interval", "sample", "layer")

@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
-from unicodedata import east_asian_width
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -14,6 +13,7 @@ from jiban.formats.cells import FORMULA_START
 from jiban.formats.records import COLUMNS, Record
 from jiban.formats.workbook import READINGS_SHEET
 from jiban.i18n import t
+from jiban.text import display_width
 
 Data = Mapping[str, Any]
 
@@ -143,7 +143,7 @@ def _add_sheet(
 
 
 def _width(text: str) -> int:
-    return sum(2 if east_asian_width(char) in "WF" else 1 for char in text[:_WIDEST])
+    return display_width(text[:_WIDEST])
 
 
 def _cell(sheet: Any, value: Any, number_format: str) -> Any:

@@ -11,7 +11,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from jiban.acquisition.store import Store
+from jiban.acquisition.store import UNFINISHED, Store
 from jiban.calc.site import SiteAssessment, assess_site
 from jiban.errors import JibanError
 from jiban.i18n import LANGUAGES, t, using
@@ -124,10 +124,10 @@ class Archive:
         return found
 
     def status(self, assessed: SiteAssessment) -> str:
-        sql = "SELECT 1 FROM soundings WHERE site = ? AND end_reason || withdrawn || fingerprint = ''"
+        sql = f"SELECT 1 FROM soundings WHERE site = ? AND {UNFINISHED}"
         if self._store.journal.query(sql, [assessed.site.id]):
             return "recording"
-        if not any(point.verdicts for point in assessed.points):
+        if not assessed.judged:
             return "empty"
         return "provisional" if assessed.provisional else "settled"
 

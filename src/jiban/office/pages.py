@@ -6,6 +6,7 @@ from typing import Any
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from jiban.acquisition.store import UNFINISHED
 from jiban.calc.site import assess_site, with_shared_readings
 from jiban.calc.verdict import DEFAULT_CONDITIONS, assess
 from jiban.errors import InputError, JibanError
@@ -84,11 +85,11 @@ def site(office: Office, request: Request) -> Response:
 
 
 def live(office: Office, request: Request) -> Response:
-    sql = """SELECT soundings.id, site, soundings.device, coalesce(office_contacts.time, ''), journal.time
+    sql = f"""SELECT soundings.id, site, soundings.device, coalesce(office_contacts.time, ''), journal.time
         FROM soundings JOIN sites ON sites.id = site
         JOIN journal ON journal.id = (SELECT max(id) FROM journal WHERE subject = soundings.id)
         LEFT JOIN office_contacts ON office_contacts.device = soundings.device
-        WHERE end_reason = '' AND withdrawn = '' AND fingerprint = '' ORDER BY soundings.rowid DESC"""
+        WHERE {UNFINISHED} ORDER BY soundings.rowid DESC"""
     page = page_of(request, office.store.journal.query(sql), _PLOTS_A_PAGE)
     cards = []
     for sounding_id, site_id, device, contact, written in page.items:

@@ -59,12 +59,6 @@ def compile_templates() -> None:
         _TEMPLATES.get_template(name)
 
 
-def rank_text(grade: Grade | Verdict) -> str:
-    low, high = grade.rank_range
-    span = low if low == high else t("verdict.span", low=low, high=high)
-    return t("verdict.provisional_rank", rank=span) if grade.provisional else span
-
-
 def tone(grade: Grade | Verdict) -> str:
     """The colour of a rank. A provisional one never has the colour of safe ground."""
     if grade.rank_range[0] == "C" or (grade.high_damage and not grade.provisional):
@@ -129,7 +123,7 @@ _TEMPLATES.filters |= {"local_time": local_time, "age": age, "say": say, "item_t
 _TEMPLATES.globals |= {
     "t": t,
     "words": words,
-    "rank_text": rank_text,
+    "rank_text": words.rank_text,
     "tone": tone,
     "release": __version__,
     "METHODS": METHODS,

@@ -141,7 +141,7 @@ def _soil_column(slices: Sequence[Slice], bottom_m: float, height: float) -> Dra
 
 def rank_chart(assessed: SiteAssessment, quake: int = 0, width: float = 250, height: float = 200) -> Drawing:
     """The H1–PL chart for one earthquake. A provisional point is hollow, with a bar for its range of PL."""
-    points = [point for point in assessed.points if point.verdicts]
+    points = assessed.judged
     worst = assessed.governing(quake)
     # Labels are placed in this order while there is room.
     points.sort(key=lambda point: point is not worst)

@@ -52,7 +52,7 @@ def _story(assessed: SiteAssessment, provenance: Provenance) -> Iterator[Flowabl
     yield front_page(assessed, provenance)
     yield PageBreak()
     yield from overview(assessed)
-    if any(point.verdicts for point in assessed.points):
+    if assessed.judged:
         yield from heading(t("compare.title"), 620)
         yield from comparison_section(compare(assessed))
         yield from basis(assessed)

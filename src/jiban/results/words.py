@@ -1,12 +1,24 @@
 """A verdict in words, the same wherever it is shown. A provisional one always shows as its range."""
 
 from math import ceil, floor
+from typing import Protocol
 
 from jiban.calc import grading
 from jiban.calc.conditions import Conditions
 from jiban.calc.site import SiteAssessment
 from jiban.calc.verdict import Verdict
 from jiban.i18n import say, t
+from jiban.model import END_REASONS
+
+
+class Ranked(Protocol):
+    """A verdict, or a summary kept in its place."""
+
+    @property
+    def rank_range(self) -> tuple[str, str]: ...
+
+    @property
+    def provisional(self) -> bool: ...
 
 
 def test_name(test: str) -> str:
@@ -14,7 +26,7 @@ def test_name(test: str) -> str:
 
 
 def end_name(reason: str) -> str:
-    known = reason in ("", "DEPTH", "REFUSAL", "OBSTACLE", "OPERATOR")
+    known = reason in ("", *END_REASONS)
     return t(f"verdict.end_{reason.lower() or 'unfinished'}") if known else reason
 
 
@@ -23,11 +35,11 @@ def method_name(conditions: Conditions) -> str:
     return t(f"verdict.method_{conditions.method}", magnitude=conditions.magnitude, motion=motion)
 
 
-def rank_span(verdict: Verdict) -> str:
+def rank_span(verdict: Ranked) -> str:
     return _span(*verdict.rank_range)
 
 
-def rank_text(verdict: Verdict) -> str:
+def rank_text(verdict: Ranked) -> str:
     """Such as ``C``, or ``A-C (provisional)``."""
     span = rank_span(verdict)
     return t("verdict.provisional_rank", rank=span) if verdict.provisional else span

@@ -9,7 +9,7 @@ from jiban.drivers.profiles import load_profile, shipped_names
 from jiban.errors import InputError
 from jiban.formats.reading import same_point
 from jiban.i18n import LANGUAGES, t, using
-from jiban.model import RIG_TESTS, Position, Site, Sounding, Test
+from jiban.model import END_REASONS, RIG_TESTS, Position, Site, Sounding, Test
 from jiban.results import words
 from jiban.screens import instruments
 from jiban.screens.advice import likely_end
@@ -24,7 +24,6 @@ from jiban.screens.shell import Command, View
 from jiban.text import parse_number
 
 _SOURCES = {"hand": text("form.source_hand"), "rig": text("form.source_rig")}
-_END_REASONS = ("DEPTH", "REFUSAL", "OBSTACLE", "OPERATOR")
 
 
 def _ask_name(site: Site, value: str, own_id: str = "") -> Ask:
@@ -159,7 +158,7 @@ def _shown(position: Position) -> tuple[str, str]:
 def finish_picker(desk: Desk, sounding: Sounding) -> Picker:
     options = [
         Option(partial(words.end_name, reason), partial(desk.finish, sounding.id, reason))
-        for reason in _END_REASONS
+        for reason in END_REASONS
     ]
     title = text("form.finish", point=sounding.point, depth=reached_m(sounding))
-    return Picker(title, options, _END_REASONS.index(likely_end(sounding)))
+    return Picker(title, options, END_REASONS.index(likely_end(sounding)))

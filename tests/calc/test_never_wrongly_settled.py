@@ -223,8 +223,10 @@ def test_a_doubt_about_dry_ground_is_only_a_warning():
 
 
 @pytest.mark.parametrize("method", ["aij2001", "jra2017"])
-def test_the_margin_is_the_step_to_rank_c(method):
-    sounding, given = changed(given_n(10), 0, n=3), {"fc_pct": 10, "method": method}
+@pytest.mark.parametrize("step_m", [0.25, 0.025], ids=["few slices", "many"])
+@pytest.mark.parametrize("n", [0, 4, 10, 13])
+def test_the_margin_is_the_step_to_rank_c(method, step_m, n):
+    sounding, given = changed(given_n(n, step_m=step_m), 0, n=3), {"fc_pct": 10, "method": method}
     gal = verdict(sounding, **given).amax_to_c_gal
     assert verdict(sounding, gal, **given).rank == "C"
     assert verdict(sounding, gal - 1, **given).rank != "C"

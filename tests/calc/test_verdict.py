@@ -195,6 +195,8 @@ def test_overlaps_count_once_at_the_lower_n_in_any_order():
         {"fc_pct": float("nan")},
         {"unit_weight_kn_m3": 1.8},
         {"method": "x"},
+        {"amax_gal": (200, None)},
+        {"magnitude": None},
     ],
 )
 def test_conditions_are_checked(wrong):

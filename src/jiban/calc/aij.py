@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jiban.calc.arrays import Floats
+from jiban.calc.arrays import Floats, OneOrMany
 
 GRAVITY_GAL = 980.0
 REFERENCE_STRESS_KPA = {"aij2001": 98.0, "aij2019": 100.0}
@@ -32,7 +32,7 @@ def stress_reduction(depth_m: Floats) -> Floats:
     return 1.0 - 0.015 * depth_m
 
 
-def seismic_factor(amax_gal: float, magnitude: float) -> float:
+def seismic_factor(amax_gal: OneOrMany, magnitude: float) -> OneOrMany:
     """rn · αmax / g, with rn = 0.1 (M − 1). The stress ratio L is this times rd · σz / σ′z."""
     return 0.1 * (magnitude - 1.0) * amax_gal / GRAVITY_GAL
 
@@ -66,7 +66,7 @@ def _to_the_14th(x: Floats) -> Floats:
 def cyclic_strain_pct(na: Floats, stress_ratio: Floats) -> Floats:
     """γcy from 0.5 to 8 %: each curve's Na is linear in L, held at the table's ends; γcy is linear in Na.
 
-    The two arrays have as many axes as each other.
+    ``stress_ratio`` has at least as many axes as ``na``.
     """
     on_curve = np.array([np.interp(stress_ratio, _STRESS_RATIO, curve) for curve in _NA_ON_CURVE])
     # From each curve to the next looser one, Na has gone none of the way, a part of it, or all.

@@ -39,6 +39,8 @@ class Conditions:
     def __post_init__(self) -> None:
         if self.method not in METHODS or self.motion_type not in (1, 2) or not self.amax_gal:
             raise ValueError(f"give a method of {METHODS}, motion_type 1 or 2, and at least one amax_gal")
+        if None in (*self.amax_gal, self.magnitude, self.footing_m):
+            raise ValueError("amax_gal, magnitude and footing_m must be numbers")
         weights = [weight for soil in self.soils for weight in (soil.wet_kn_m3, soil.dry_kn_m3)]
         for name, values, (low, high) in (
             ("amax_gal", self.amax_gal, AMAX_RANGE_GAL),

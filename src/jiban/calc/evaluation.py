@@ -4,12 +4,13 @@ As in ``resolutions``, a slice's values have a row a resolution and a column a s
 resolution.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from jiban.calc import aij, jra
-from jiban.calc.arrays import Bools, Floats
+from jiban.calc.arrays import Bools, Floats, OneOrMany
 from jiban.calc.conditions import Conditions
 from jiban.calc.doubtful_ground import DoubtfulGround
 from jiban.calc.ranks import reaches_limit
@@ -58,8 +59,7 @@ class Outcome(NamedTuple):
 
 def evaluate(ground: DoubtfulGround, resolutions: Resolutions) -> list[Outcome]:
     """An outcome for each of the conditions' earthquakes."""
-    strength = strength_of(resolutions, ground.conditions)
-    return [shake(ground, resolutions, strength, amax_gal) for amax_gal in ground.conditions.amax_gal]
+    return shake(ground, resolutions, strength_of(resolutions, ground.conditions), ground.conditions.amax_gal)
 
 
 def strength_of(resolutions: Resolutions, conditions: Conditions) -> Strength:
@@ -77,21 +77,28 @@ def strength_of(resolutions: Resolutions, conditions: Conditions) -> Strength:
     return Strength(n1, na, rl, r, rd, rd * slices.total_kpa / slices.effective_kpa)
 
 
-def shake(ground: DoubtfulGround, resolutions: Resolutions, strength: Strength, amax_gal: float) -> Outcome:
+def shake(
+    ground: DoubtfulGround, resolutions: Resolutions, strength: Strength, quakes_gal: Sequence[float]
+) -> list[Outcome]:
+    """An outcome for each earthquake. They are found together, along a further axis in front."""
+    amax_gal = np.array(quakes_gal, float)[:, np.newaxis, np.newaxis]
     each = shake_slices(resolutions, strength, amax_gal, ground.conditions)
     pl, dcy_cm = each.pl_part.sum(_EACH_RESOLUTION), each.dcy_part_cm.sum(_EACH_RESOLUTION)
     crust_m = _first_m(each.liquefies, resolutions.slices)
 
-    soft_clay, soft_clay_m = resolutions.soft_clay, np.full(pl.shape, np.inf)
+    soft_clay, soft_clay_m = resolutions.soft_clay, np.full(pl.shape[1:], np.inf)
     if np.count_nonzero(soft_clay):
         # Soft clay is no crust over ground that liquefies markedly.
         soft_clay_m = _first_m(soft_clay, resolutions.slices)
         crust_m = np.minimum(crust_m, np.where(reaches_limit(pl, dcy_cm), soft_clay_m, np.inf))
-    return Outcome(each, pl, dcy_cm, crust_m, soft_clay_m)
+    return [
+        Outcome(SliceOutcome(*of_slices), pl[quake], dcy_cm[quake], crust_m[quake], soft_clay_m)
+        for quake, of_slices in enumerate(zip(*each, strict=True))
+    ]
 
 
 def shake_slices(
-    resolutions: Resolutions, strength: Strength, amax_gal: float, conditions: Conditions
+    resolutions: Resolutions, strength: Strength, amax_gal: OneOrMany, conditions: Conditions
 ) -> SliceOutcome:
     slices = resolutions.slices
     stress_ratio = seismic_factor(amax_gal, conditions) * strength.stress_factor
@@ -114,7 +121,7 @@ def _first_m(where: Bools, slices: WetSlices) -> Floats:
     return top_m
 
 
-def seismic_factor(amax_gal: float, conditions: Conditions) -> float:
+def seismic_factor(amax_gal: OneOrMany, conditions: Conditions) -> OneOrMany:
     if conditions.is_aij:
         return aij.seismic_factor(amax_gal, conditions.magnitude)
     return jra.seismic_factor(amax_gal)

@@ -1,4 +1,4 @@
-"""One account of a sounding's ground, with its slower results: the margin and the outlook's draws."""
+"""One account of a sounding's ground, with its slower results: working, margin and the outlook's draws."""
 
 from functools import cached_property
 
@@ -6,6 +6,7 @@ from jiban.calc.doubtful_ground import DoubtfulGround
 from jiban.calc.outlook.draws import Draws, Possibilities
 from jiban.calc.outlook.random_scores import Hole, Scores
 from jiban.calc.rank_range import amax_to_c_gal
+from jiban.calc.slices import SliceTable
 
 
 class Account:
@@ -17,6 +18,12 @@ class Account:
     def __init__(self, ground: DoubtfulGround) -> None:
         self.ground = ground
         self._draws: dict[Hole, tuple[Scores, Draws]] = {}
+        self._tables: dict[float, SliceTable] = {}
+
+    def slice_table(self, water_m: float) -> SliceTable:
+        if water_m not in self._tables:
+            self._tables[water_m] = SliceTable(self.ground, water_m)
+        return self._tables[water_m]
 
     @cached_property
     def amax_to_c_gal(self) -> float | None:

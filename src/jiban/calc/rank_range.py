@@ -1,5 +1,6 @@
 """Step 4 of a verdict: the rank of each resolution, and the best and worst that the data allow."""
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _FOOT_M = 0.5
 _FINE_STEP_M = 0.1
 _JUST_WET_M = 0.001
 _MOST_FINE_LEVELS = 200
+_MOST_PARTS, _FEW_SLICES = 11, 300
+"""With few slices, ten earthquakes at once take hardly longer than one. With many, halving is faster."""
 
 
 class Ranked(NamedTuple):
@@ -80,7 +83,7 @@ def with_levels_between(ground: DoubtfulGround, amax_gal: float, worsts: list[Ra
     levels_m = np.concatenate((feet_m - _JUST_WET_M, np.arange(0.0, to_m, _FINE_STEP_M).round(6)))
     slices = wet_slices(ground, sorted({from_m, *levels_m[levels_m > from_m].tolist()}))
     worst = at_worst(ground, *as_estimated(ground, slices))
-    outcome = shake(ground, worst, strength_of(worst, ground.conditions), amax_gal)
+    (outcome,) = shake(ground, worst, strength_of(worst, ground.conditions), [amax_gal])
     between = ranked(ground, slices, outcome, trust_gaps=False)
     return [*worsts, *(each for each in between if each.rank > max(worsts).rank)]
 
@@ -90,15 +93,15 @@ def amax_to_c_gal(ground: DoubtfulGround) -> float | None:
     worst = at_worst(ground, *as_estimated(ground, wet_slices(ground, ground.water_levels_m)))
     strength = strength_of(worst, ground.conditions)
 
-    def is_c(amax_gal: int) -> bool:
-        outcome = shake(ground, worst, strength, amax_gal)
+    def is_c(outcome: Outcome) -> bool:
         return worst_rank(ground, ranked(ground, worst.slices, outcome, trust_gaps=False)) == RANK_C
 
-    # More shaking never improves the rank, so halving finds the step.
-    calm_gal, enough_gal = 0, STRONGEST_GAL
-    if not is_c(enough_gal):
-        return None
-    while enough_gal - calm_gal > 1:
-        middle_gal = (calm_gal + enough_gal) // 2
-        calm_gal, enough_gal = (calm_gal, middle_gal) if is_c(middle_gal) else (middle_gal, enough_gal)
-    return float(enough_gal)
+    # More shaking never improves the rank, so each round narrows the step down to one part of the range.
+    parts = _MOST_PARTS if worst.assessed.size <= _FEW_SLICES else 2
+    calm_gal, enough_gal = 0, STRONGEST_GAL + 1
+    while untried := range(calm_gal + 1, enough_gal):
+        step_gal = len(untried) // parts + 1
+        tried_gal = untried[step_gal - 1 :: step_gal]
+        first_c = bisect_left(shake(ground, worst, strength, tried_gal), True, key=is_c)
+        calm_gal, enough_gal = (calm_gal, *tried_gal, enough_gal)[first_c : first_c + 2]
+    return float(enough_gal) if enough_gal <= STRONGEST_GAL else None

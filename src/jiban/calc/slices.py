@@ -1,5 +1,6 @@
 """A verdict's working, as rows that an engineer can check by hand."""
 
+from collections.abc import Iterator
 from math import isnan
 from typing import Any, Literal, NamedTuple
 
@@ -9,9 +10,9 @@ from jiban.calc import jra
 from jiban.calc.arrays import TOLERANCE_M
 from jiban.calc.conditions import Conditions
 from jiban.calc.doubtful_ground import DEEPEST_M, DoubtfulGround
-from jiban.calc.evaluation import shake_slices, strength_of
+from jiban.calc.evaluation import Strength, shake_slices, strength_of
 from jiban.calc.fines import FcSource
-from jiban.calc.resolutions import Resolutions, WetSlices, as_estimated, wet_slices
+from jiban.calc.resolutions import Doubts, Resolutions, WetSlices, as_estimated, wet_slices
 
 Status = Literal["assessed", "above_water", "too_deep", "water_too_deep", "soil_excluded", "rock", "judged"]
 
@@ -66,20 +67,35 @@ class _Part(NamedTuple):
     status: Status
 
 
-def slices_of(ground: DoubtfulGround, water_m: float, amax_gal: float) -> tuple[Slice, ...]:
-    """The estimate's slices at one water level and in one earthquake, from the top down."""
-    column, strata, conditions = ground.column, ground.strata, ground.conditions
-    wet = wet_slices(ground, [water_m])
-    estimated, doubts = as_estimated(ground, wet)
-    working = _working(estimated, amax_gal, conditions)
+class SliceTable:
+    """The estimate's slices at one water level, from the top down."""
+
+    def __init__(self, ground: DoubtfulGround, water_m: float) -> None:
+        self._conditions = ground.conditions
+        self._estimated, doubts = as_estimated(ground, wet_slices(ground, [water_m]))
+        self._strength = strength_of(self._estimated, ground.conditions)
+        self._rows = list(_before_shaking(ground, self._estimated.slices, doubts, water_m))
+
+    def in_earthquake(self, amax_gal: float) -> tuple[Slice, ...]:
+        working = _working(self._estimated, self._strength, amax_gal, self._conditions)
+        return tuple(
+            Slice(*fields, *working[stretch]) if status == "assessed" else Slice(*fields)
+            for stretch, status, fields in self._rows
+        )
+
+
+def _before_shaking(
+    ground: DoubtfulGround, wet: WetSlices, doubts: Doubts, water_m: float
+) -> Iterator[tuple[int, Status, tuple[Any, ...]]]:
+    """For each slice: its stretch of the column, its status, and the fields of ``Slice`` before ``n1``."""
+    column, strata = ground.column, ground.strata
     parts = _parts(ground, wet, water_m)
     depth_m = np.array([part.depth_m for part in parts])
     total_kpa, effective_kpa = (each.tolist() for each in strata.stresses_kpa(depth_m, water_m))
     layers, steps = strata.index(depth_m).tolist(), ground.fines.index(depth_m).tolist()
     n, intervals = column.n.tolist(), column.interval.tolist()
-    out_of_scope = not conditions.is_aij and water_m > jra.DEEPEST_WATER_M
+    out_of_scope = not ground.conditions.is_aij and water_m > jra.DEEPEST_WATER_M
     in_scope, doubtful_soil = wet.in_scope.ravel().tolist(), doubts.of_soil.ravel().tolist()
-    rows = []
     for at, (stretch, top_m, bottom_m, middle_m, status) in enumerate(parts):
         fines = ground.fines.steps[steps[at]]
         doubtful = status == "assessed" and doubtful_soil[stretch]
@@ -87,17 +103,14 @@ def slices_of(ground: DoubtfulGround, water_m: float, amax_gal: float) -> tuple[
             status = "water_too_deep" if out_of_scope else "judged"
         elif status == "assessed" and not fines.assessed:
             status = "rock" if fines.is_rock else "soil_excluded"
-        rows.append(
-            Slice(
-                *(top_m, bottom_m, middle_m, intervals[stretch], n[stretch]),
-                *(layers[at], strata.soils[layers[at]].name, status),
-                *(total_kpa[at], effective_kpa[at], fines.fc_pct, fines.source, fines.sample_depth_m),
-                None if isnan(fines.d50_mm) else fines.d50_mm,
-                doubtful,
-                *(working[stretch] if status == "assessed" else ()),
-            )
+        fields = (
+            *(top_m, bottom_m, middle_m, intervals[stretch], n[stretch]),
+            *(layers[at], strata.soils[layers[at]].name, status),
+            *(total_kpa[at], effective_kpa[at], fines.fc_pct, fines.source, fines.sample_depth_m),
+            None if isnan(fines.d50_mm) else fines.d50_mm,
+            doubtful,
         )
-    return tuple(rows)
+        yield stretch, status, fields
 
 
 def _parts(ground: DoubtfulGround, wet: WetSlices, water_m: float) -> list[_Part]:
@@ -117,9 +130,11 @@ def _parts(ground: DoubtfulGround, wet: WetSlices, water_m: float) -> list[_Part
     return parts
 
 
-def _working(resolution: Resolutions, amax_gal: float, conditions: Conditions) -> list[tuple[Any, ...]]:
+def _working(
+    resolution: Resolutions, strength: Strength, amax_gal: float, conditions: Conditions
+) -> list[tuple[Any, ...]]:
     """The fields of ``Slice`` from ``n1`` on, for each stretch of the column. There is one resolution."""
-    strength, is_aij = strength_of(resolution, conditions), conditions.is_aij
+    is_aij = conditions.is_aij
     outcome = shake_slices(resolution, strength, amax_gal, conditions)
     absent = np.full(outcome.fl.shape, None)
     fields = (

@@ -26,7 +26,7 @@ from jiban.calc.outlook.point_draws import PointDraws
 from jiban.calc.outlook.random_scores import ALONE, Hole, Scores, usual_scores
 from jiban.calc.ranks import RANKS, Rank, rank_index
 from jiban.calc.resolutions import Doubts, WetSlices, as_estimated, at_best, at_worst, wet_slices
-from jiban.calc.slices import Slice, slices_of
+from jiban.calc.slices import Slice
 from jiban.calc.strata import Strata
 from jiban.model import Message, Sounding
 
@@ -62,7 +62,7 @@ class Verdict:
     @cached_property
     def slices(self) -> tuple[Slice, ...]:
         # Calculated again, since keeping every resolution would take 250 kB a sounding.
-        return slices_of(self._ground, self.water_m, self.amax_gal)
+        return self._accounts[0].slice_table(self.water_m).in_earthquake(self.amax_gal)
 
     @property
     def provisional(self) -> bool:

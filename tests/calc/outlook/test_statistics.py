@@ -107,7 +107,7 @@ def test_shares_become_limits_on_a_normal_score():
 
 
 def test_spans_share_their_scores_as_far_as_they_overlap():
-    whole, upper, lower = usual_scores().of_spans("fc", "layer", [(0, 4), (0, 1), (1, 4)])
+    whole, upper, lower = (usual_scores().of_span("fc", "layer", span) for span in [(0, 4), (0, 1), (1, 4)])
     assert (whole.mean(), whole.std()) == pytest.approx((0, 1), abs=0.05)
     # A quarter in common is a correlation of √¼.
     assert np.corrcoef([upper, whole, lower])[0, 1:] == pytest.approx([0.5, 0], abs=0.08)

@@ -5,20 +5,22 @@ PL and Dcy are sums over slices, and H1 is a least depth, so a draw's rank follo
 
 from functools import cached_property
 from itertools import accumulate, pairwise
+from math import sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jiban.calc.arrays import Bools, Floats, Indices
-from jiban.calc.doubtful_ground import DEEPEST_M, DoubtfulGround
+from jiban.calc.arrays import TOLERANCE_M, Bools, Floats, Indices
+from jiban.calc.doubtful_ground import DEEPEST_M, DoubtfulGround, Span
 from jiban.calc.evaluation import shake_slices, strength_of
 from jiban.calc.outlook.cell_soils import soils_of
-from jiban.calc.outlook.cells import CelledGround, Reading, in_cells
+from jiban.calc.outlook.cells import Cell, CelledGround, Reading, in_cells
 from jiban.calc.outlook.priors import limits_between, priors_of
 from jiban.calc.outlook.random_scores import Hole, Scores
 from jiban.calc.outlook.soil_statistics import FC_EDGES_PCT
 from jiban.calc.outlook.water_and_n import CellN, possible_n, waters_of
-from jiban.calc.ranks import rank_indices, reaches_limit
+from jiban.calc.ranks import THICK_CRUST_M, rank_indices, reaches_limit
 from jiban.calc.resolutions import Resolutions, as_estimated, wet_slices
 
 EXCUSED = len(FC_EDGES_PCT) - 1
@@ -103,44 +105,44 @@ class Possibilities:
         soil, n = self._draw_soils(scores, hole), self._draw_n(scores, hole)
         # The place of each cell's possibility in the parts, when those are read as one long row.
         _, levels, columns = self._parts[0].pl.shape
-        picked = (soil * levels + water) * columns + np.array(self._first_columns[:-1])[:, np.newaxis] + n
+        picked = soil * (levels * columns)
+        picked += water * columns
+        picked += np.array(self._first_columns[:-1])[:, np.newaxis]
+        picked += n
         foot = self.cells[-1]
         feet_below = np.minimum(FURTHER_M, self._room_below_m)[further] / (foot.bottom_m - foot.top_m)
-        measured = np.array([cell.reading != Reading.UNMEASURED for cell in self.cells])
         judged_soft_m = _judged_soft_clay_m(self.ground, self.waters.levels_m)[water]
         ranks, pls = zip(
-            *(_ranked(parts, picked, feet_below, measured, judged_soft_m) for parts in self._parts),
+            *(_ranked(parts, picked, self.cells, feet_below, judged_soft_m) for parts in self._parts),
             strict=True,
         )
         return Draws(water, soil, n, further, list(ranks), list(pls))
 
     def _draw_soils(self, scores: Scores, hole: Hole) -> Indices:
-        fc_score, plasticity_score = (self._scores(of, scores, hole) for of in ("fc", "plasticity"))
-        fc_limits = np.array([soil.fc_limits for soil in self.soils]).T[..., np.newaxis]
-        band = (fc_score > fc_limits).sum(axis=0, dtype=np.uint8).astype(np.intp)
-        assessed_limits = (soil.assessed_limits for soil in self.soils)
-        limit_of_band = np.array([limits[bands] for limits, bands in zip(assessed_limits, band, strict=True)])
-        is_assessed = plasticity_score < limit_of_band
-        return np.where(is_assessed, band, EXCUSED)
+        fc_scores, plasticity_scores = (self._scores(of, scores, hole) for of in ("fc", "plasticity"))
+        drawn = np.empty((len(self.cells), scores.draws), np.intp)
+        for at, soil in enumerate(self.soils):
+            band = _band(fc_scores[at], soil.fc_limits)
+            is_excused = plasticity_scores[at] >= soil.assessed_limits.take(band)
+            drawn[at] = np.maximum(band, is_excused * np.uint8(EXCUSED))  # It comes after every band.
+        return drawn
 
-    def _scores(self, of: Literal["fc", "plasticity"], scores: Scores, hole: Hole) -> Floats:
-        """A row a cell: the sum of a part for the hole, one for the layer, and one for the cell itself."""
+    def _scores(self, of: Literal["fc", "plasticity"], scores: Scores, hole: Hole) -> list[Floats]:
+        """For each cell, the sum of a part for the hole, one for the layer, and one for the cell itself."""
         _, between_layers, between_holes, *_ = self.priors.correlations
-        mean_score, weight, within_layer = np.array([getattr(soil, of) for soil in self.soils]).T[
-            ..., np.newaxis
-        ]
-        of_layer = np.sqrt(within_layer - between_layers) * scores.of_spans(
-            of, "layer", [soil.layer for soil in self.soils]
-        )
-        of_layer += np.sqrt(between_layers) * scores.single[of]
-        of_cell = scores.of_spans(of, "local", [soil.local for soil in self.soils])
-        site_scores = np.sqrt(1 - weight) * of_layer + np.sqrt(1 - within_layer) * of_cell
-        own = hole.own(site_scores, between_holes)
-        if hole.shares_readings:
+        of_hole = sqrt(between_layers) * scores.single[of]
+        of_layers: dict[tuple[Span, float, float], Floats] = {}
+        drawn = []
+        for cell, soil in zip(self.cells, self.soils, strict=True):
+            mean_score, weight, within_layer = getattr(soil, of)
+            if (layer := (soil.layer, weight, within_layer)) not in of_layers:
+                of_layer = sqrt(within_layer - between_layers) * scores.of_span(of, "layer", soil.layer)
+                of_layers[layer] = sqrt(1 - weight) * (of_layer + of_hole)
+            score = of_layers[layer] + sqrt(1 - within_layer) * scores.of_span(of, "local", soil.local)
             # A shared sample will have one result, whichever hole uses it.
-            sampled = [at for at, cell in enumerate(self.cells) if cell.sample]
-            own[sampled] = site_scores[sampled]
-        drawn: Floats = own + weight * mean_score
+            if not (hole.shares_readings and cell.sample):
+                score = hole.own(score, between_holes)
+            drawn.append(score + weight * mean_score if weight else score)
         return drawn
 
     def _draw_n(self, scores: Scores, hole: Hole) -> Indices:
@@ -150,8 +152,14 @@ class Possibilities:
             if cell.reading != Reading.SOUND:
                 score = scores.single["torque" if cell.reading == Reading.NO_TORQUE else "n"]
                 score = hole.own(score, self.priors.correlations.between_holes)
-                n[at] = (score > possible.limits[:, np.newaxis]).sum(axis=0, dtype=np.uint8)
+                n[at] = _band(score, possible.limits)
         return n
+
+
+def _band(scores: Floats, limits: Floats) -> NDArray[np.uint8]:
+    """How many limits each score is above. With so few limits, counting is faster than searching."""
+    band: NDArray[np.uint8] = (scores > limits[:, np.newaxis]).view(np.uint8).sum(axis=0, dtype=np.uint8)
+    return band
 
 
 def _judged_soft_clay_m(ground: DoubtfulGround, levels_m: list[float]) -> Floats:
@@ -165,16 +173,22 @@ def _judged_soft_clay_m(ground: DoubtfulGround, levels_m: list[float]) -> Floats
 
 
 def _ranked(
-    parts: Parts, picked: Indices, feet_below: Floats, measured: Bools, judged_soft_m: Floats
+    parts: Parts, picked: Indices, cells: list[Cell], feet_below: Floats, judged_soft_m: Floats
 ) -> tuple[Indices, Floats]:
     """As ``evaluation`` does, with the deepest cell counted again for the ground below it."""
-    pl_of_cell, dcy_of_cell_cm, liquefies_from_m, soft_clay_from_m = (each.take(picked) for each in parts)
-    pl = pl_of_cell.sum(axis=0) + feet_below * pl_of_cell[-1]
-    dcy_cm = dcy_of_cell_cm.sum(axis=0) + feet_below * dcy_of_cell_cm[-1]
-    is_marked = reaches_limit(pl, dcy_cm)
-    soft_clay_m = np.where(is_marked, np.minimum(soft_clay_from_m.min(axis=0), judged_soft_m), np.inf)
-    h1_m = np.minimum(liquefies_from_m.min(axis=0), soft_clay_m)
-    return rank_indices(h1_m, is_marked), pl_of_cell[measured].sum(axis=0)
+    pl_of_cell, dcy_of_cell_cm = parts.pl.take(picked), parts.dcy_cm.take(picked)
+    pl = pl_of_cell.sum(axis=0)
+    dcy_cm = dcy_of_cell_cm.sum(axis=0)
+    is_marked = reaches_limit(pl + feet_below * pl_of_cell[-1], dcy_cm + feet_below * dcy_of_cell_cm[-1])
+
+    # A crust that ends any deeper ranks A, wherever it ends.
+    shallow = picked[: sum(cell.top_m <= THICK_CRUST_M + TOLERANCE_M for cell in cells)]
+    liquefies_from_m = parts.liquefies_from_m.take(shallow).min(axis=0, initial=np.inf)
+    soft_clay_m = np.minimum(parts.soft_clay_from_m.take(shallow).min(axis=0, initial=np.inf), judged_soft_m)
+    h1_m = np.minimum(liquefies_from_m, np.where(is_marked, soft_clay_m, np.inf))
+
+    measured = [cell.reading != Reading.UNMEASURED for cell in cells]
+    return rank_indices(h1_m, is_marked), pl if all(measured) else pl_of_cell[measured].sum(axis=0)
 
 
 def _all_parts(celled: CelledGround, possible: list[CellN], levels_m: list[float]) -> list[Parts]:

@@ -46,7 +46,7 @@ def most_telling(questions: list[Question], ranks: Indices) -> NextStep | None:
     """The first of those that tell the most. The laboratory waits until nothing is left to take on site."""
     if any(each.step.kind in ("water", "sample") for each in questions):
         questions = [each for each in questions if each.step.kind != "laboratory"]
-    agreements = [_agreement(question.answers, ranks) for question in questions]
+    agreements = _agreements([question.answers for question in questions], ranks)
     enough = max(agreements, default=0.0) - _AS_TELLING
     return next((each.step for each, told in zip(questions, agreements, strict=True) if told >= enough), None)
 
@@ -55,17 +55,21 @@ def most_telling_here(questions: list[Question], ranks: Indices) -> NextStep | N
     """Of the steps at one point. While it waits for another's answers, it asks only what clearly tells."""
     here = [each for each in questions if not each.step.point]
     if len(here) < len(questions):
-        untold = _agreement(np.zeros_like(ranks), ranks)
-        here = [each for each in here if _agreement(each.answers, ranks) > untold + _AS_TELLING]
+        untold, *told = _agreements([np.zeros_like(ranks), *(each.answers for each in here)], ranks)
+        here = [each for each, agreement in zip(here, told, strict=True) if agreement > untold + _AS_TELLING]
     return most_telling(here, ranks)
 
 
-def _agreement(answers: Indices, ranks: Indices) -> float:
+def _agreements(answers: list[Indices], ranks: Indices) -> list[float]:
     """The chance that two draws with the same answer have the same rank. It is 1 if the answer decides."""
-    cells = (int(answers.max()) + 1) * len(RANKS)
-    counts = np.bincount(answers * len(RANKS) + ranks, minlength=cells).reshape(-1, len(RANKS))
-    alike = (counts**2).sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-    return float(alike.sum()) / ranks.size
+    tallies = [np.bincount(each * len(RANKS) + ranks) for each in answers]
+    most_answers = max(map(len, tallies), default=0) // len(RANKS) + 1
+    counts = np.zeros((len(answers), most_answers, len(RANKS)))
+    for of_question, tally in zip(counts, tallies, strict=True):
+        of_question.flat[: tally.size] = tally
+    alike = (counts**2).sum(axis=2) / np.maximum(counts.sum(axis=2), 1)
+    agreements: list[float] = (alike.sum(axis=1) / ranks.size).tolist()
+    return agreements
 
 
 def questions_of(possible: Possibilities, draws: Draws, quake: int) -> Iterator[Question]:

@@ -39,16 +39,13 @@ class Scores:
         steps = rows[len(singles) :].reshape(len(profiles), _STEPS, draws)
         sums = np.concatenate((np.zeros((len(profiles), 1, draws)), steps.cumsum(axis=1)), axis=1)
         self._sums_from_surface = dict(zip(profiles, sums, strict=True))
-        self._of_span = lru_cache(_SPANS_KEPT)(self._summed)
+        self.of_span = lru_cache(_SPANS_KEPT)(self._summed)
 
-    def of_spans(self, of: _Property, part: _Part, spans: list[Span]) -> Floats:
-        """A row a span: the scaled sum of a score for each 0.25 m of it.
+    def _summed(self, of: _Property, part: _Part, span: Span) -> Floats:
+        """The scaled sum of a score for each 0.25 m of the span.
 
         Spans that are apart are thus independent, and two holes' spans agree as far as they overlap.
         """
-        return np.array([self._of_span(of, part, span) for span in spans])
-
-    def _summed(self, of: _Property, part: _Part, span: Span) -> Floats:
         first = min(round(span[0] / _STEP_M), _STEPS - 1)
         end = min(max(round(span[1] / _STEP_M), first + 1), _STEPS)
         sums = self._sums_from_surface[of, part]

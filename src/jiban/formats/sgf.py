@@ -40,7 +40,7 @@ _TORQUE = re.compile(r"(?<![\d.,])(-?\d{1,6}(?:[.,]\d{1,6})?) ?(k?)N[ ·.*]?m\b"
 def is_sgf(data: bytes) -> bool:
     """Told from the bytes, because SGF's code page is not that of other files."""
     head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    return re.search(rb"(?:^|[\r\n])[ \t]*\$[ \t,]*[\r\n]+[ \t]*\w+ *=", head) is not None
+    return b"$" in head and re.search(rb"(?:^|[\r\n])[ \t]*\$[ \t,]*[\r\n]+[ \t]*\w+ *=", head) is not None
 
 
 def read_sgf(text: str, name: str, test: Test | None) -> Contents:

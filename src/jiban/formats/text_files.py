@@ -22,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_BINARY = re.compile("[\x00-\x08]")
+_CONTROLS = "".join(map(chr, range(9)))
 _FIELD_WORDS = re.compile("[ぁ-んァ-ン砂粘土礫深荷]")
 _JAPANESE_RUN = re.compile("[ぁ-んァ-ン砂礫]|[一-龥]{2}")
 
@@ -67,8 +67,8 @@ def decode_text(data: bytes, name: str, *, nordic: bool = False) -> str:
         text = _legacy_text(data, name, nordic)
     # Joined files have marks in the middle, and old loggers end with Ctrl-Z or padding.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-    if control := _BINARY.search(text):
-        raise _undecodable(text[: control.start()], name)
+    if controls := _controls_in(text):
+        raise _undecodable(text[: min(map(text.index, controls))], name)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -86,6 +86,11 @@ def check_cell_count(count: int, name: str) -> None:
 def check_table_count(count: int, name: str) -> None:
     if count > MAX_TABLES:
         raise InputError("infile.too_many_tables", name=name, limit=MAX_TABLES)
+
+
+def _controls_in(text: str) -> list[str]:
+    """No text has these."""
+    return [control for control in _CONTROLS if control in text]
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -126,6 +131,6 @@ def _legacy_text(data: bytes, name: str, nordic: bool) -> str:
 def _undecodable(before: str, name: str) -> InputError:
     """Text that goes wrong part of the way through has a line to name. A picture or a PDF has none."""
     line = max(before.count("\n"), before.count("\r")) + 1
-    if line == 1 or _BINARY.search(before) or "\x1a" in before or before.startswith("%PDF"):
+    if line == 1 or _controls_in(before) or "\x1a" in before or before.startswith("%PDF"):
         return InputError("infile.not_text", name=name)
     return error_at(name, line, Message("infile.encoding"))

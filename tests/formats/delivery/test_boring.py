@@ -265,3 +265,8 @@ def test_no_entity_is_expanded(declaration, encoding):
         boring().replace('SYSTEM "BED.DTD"', f"[{declaration}]").encode(encoding)
     )
     assert "&a;" in refused(boring(name="&a;").encode(encoding))
+
+
+@pytest.mark.parametrize("attribute", ['xmlns="urn:example"', 'xsi:noNamespaceSchemaLocation="BED.XSD"'])
+def test_a_namespace_changes_nothing(attribute):
+    assert read(boring().replace(" DTD_version", f" {attribute} DTD_version")) == read(boring())

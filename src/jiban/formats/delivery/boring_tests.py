@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from dataclasses import replace
+from functools import lru_cache
 from statistics import median_low, mode
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -19,7 +20,7 @@ _STOPPING_BLOWS = 50
 _PLAUSIBLE_M = (0.1, 2.0)
 """Outside these, the penetration of a test that was not stopped is in another unit, or mistyped."""
 _SAME_N = 0.5
-_PART = re.compile(r"(\d+_\d+)(打撃回数|貫入量)")
+_part_of = lru_cache(64)(re.compile(r"(\d+_\d+)(打撃回数|貫入量)").fullmatch)
 _AT_LEAST = re.compile("^[>＞≧≥]|(以上|[+＋<＜])$")
 _SINKING = re.compile("自沈(?!せず|しない|な[しく]|無)")
 _REFUSAL = re.compile("貫入不[能可]|反発|リバウンド")
@@ -70,7 +71,7 @@ def _record(element: Element, fields: dict[str, str]) -> _Record:
     blows: dict[str, float] = {}
     lengths: dict[str, float] = {}
     for key, typed in fields.items():
-        if (part := _PART.fullmatch(key)) and (value := _count(typed)) is not None:
+        if (part := _part_of(key)) and (value := _count(typed)) is not None:
             (blows if part[2] == "打撃回数" else lengths)[part[1]] = value
     # With one part's penetration missing, the sum would be short, and N too high.
     is_whole = lengths and all(part in lengths for part, count in blows.items() if count)

@@ -1,9 +1,10 @@
 """One XML file, parsed without trusting it: no entity is expanded, and no DTD is fetched or obeyed."""
 
 import re
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from typing import NoReturn
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, fromstring
 from xml.parsers import expat
 
 from jiban.errors import InputError
@@ -15,6 +16,8 @@ from jiban.model import MAX_DEPTH_M, Message, Position
 VERSIONS = (2.1, 3.0, 4.0)
 # The text is decoded already. Its declaration may name another encoding, or follow blank lines.
 _DECLARATION = re.compile(r"<\?xml\s[^>]{0,200}\?>")
+_NEEDS_GUARDS = ("<!ENTITY", "<!ATTLIST", "xmlns")
+"""The last, because ElementTree would put the namespace into every tag."""
 _LONGEST_NUMBER = 60
 
 
@@ -24,6 +27,13 @@ class Document:
         check_row_count(max(text.count("<") // 2, text.count("=")), name)
         self.name = name
         self._text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text, count=1)
+        self.root = self._parsed()
+
+    def _parsed(self) -> Element:
+        # ElementTree's parser is twice as fast and has no guards, so it gets only what needs none.
+        if not any(word in self._text for word in _NEEDS_GUARDS):
+            with suppress(ParseError):
+                return fromstring(self._text)
         builder, parser = TreeBuilder(), self._parser()
         parser.StartElementHandler = builder.start
         parser.EndElementHandler = builder.end
@@ -31,8 +41,8 @@ class Document:
         try:
             parser.Parse(self._text, True)
         except expat.ExpatError as error:
-            raise error_at(name, error.lineno, Message("infile.bad_xml")) from None
-        self.root = builder.close()
+            raise error_at(self.name, error.lineno, Message("infile.bad_xml")) from None
+        return builder.close()
 
     def _parser(self) -> expat.XMLParserType:
         def refuse_declared(*_: object) -> NoReturn:

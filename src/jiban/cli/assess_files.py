@@ -11,6 +11,7 @@ import click
 from jiban.calc.conditions import Conditions
 from jiban.calc.verdict import assess
 from jiban.cli.options import json_text
+from jiban.cli.quick_json import quick_json_text
 from jiban.cli.verdict_printing import assessment_text
 from jiban.cli.workers import each_result
 from jiban.errors import InputError
@@ -93,7 +94,9 @@ class Job:
     def result(self, sounding: Sounding) -> str:
         assessment = assess(sounding, self.conditions)
         return (
-            json_text(sounding_data(assessment)) if self.as_json else assessment_text(assessment, self.detail)
+            quick_json_text(sounding_data(assessment))
+            if self.as_json
+            else assessment_text(assessment, self.detail)
         )
 
     def print(self, results: Iterable[str], more: dict[str, object], key: str = "soundings") -> None:

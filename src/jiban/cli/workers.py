@@ -1,5 +1,6 @@
 """One piece of work on many items: in order, with progress, and on every core when that pays."""
 
+import gc
 import os
 import signal
 import sys
@@ -15,6 +16,8 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MOST_WORKERS = 8
 _CHUNKS_A_START = 10
+_OBJECTS_A_COLLECTION = 50_000
+"""More than one item needs at once, so that the collector does not keep walking through work in hand."""
 
 
 def each_result(
@@ -40,4 +43,5 @@ def each_result(
 
 def _start_worker(code: str) -> None:
     set_language(code)
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer.

@@ -1,5 +1,6 @@
 """``python -m benchmarks [NAME...]`` runs the named ``bench_NAME`` modules, or all, and prints one table."""
 
+import compileall
 import os
 import platform
 import sys
@@ -7,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+import jiban
 from benchmarks import rows_of
 
 
@@ -15,6 +17,8 @@ def main():
     names = sys.argv[1:] or known
     if not set(names) <= set(known):
         sys.exit(f"Choose from: {', '.join(known)}")
+    # As an installed copy is. Where Python is told to write no bytecode, each start would compile it all.
+    compileall.compile_dir(Path(jiban.__file__).parent, quiet=1)
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}\n")
     print("| Work | Measured | Beside it | Target | Met |\n|---|---|---|---|---|", flush=True)

@@ -4,7 +4,6 @@ Each frame is followed by a bare SQLite commit of the same bytes (WAL, synchrono
 after the same pause. The folder is beside the journal's default place, because the temporary one may be RAM.
 """
 
-import sqlite3
 import statistics
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks import Row
+from benchmarks.least_recorders import bare_database
 from jiban.cli.options import default_db
 from jiban.drivers.rigs.protocol import frame
 from jiban.hw_sim.device_port import open_device_port
@@ -48,26 +48,42 @@ def measure(port, bare):
     return acks_ms, commits_ms
 
 
-def run():
+def timed(arguments):
+    """``arguments`` are Python's, for a port and a journal."""
     default_db().parent.mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory(dir=default_db().parent) as folder,
         open_device_port() as port,
-        closing(sqlite3.connect(Path(folder) / "bare.db", isolation_level=None)) as bare,
+        closing(bare_database(Path(folder) / "bare.db")) as bare,
     ):
-        bare.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")
-        bare.execute("CREATE TABLE frames (data)")
-        options = ["--port", port.name, "--site", "S", "--point", "P", "--db", str(Path(folder) / "j.db")]
-        command = [sys.executable, "-m", "jiban", "record", *options]
+        command = [sys.executable, "-m", *arguments(port.name, str(Path(folder) / "j.db"))]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as recorder:
             try:
-                times_ms = measure(port, bare)
+                return measure(port, bare)
             finally:
                 recorder.kill()
+
+
+def median_row(work, times_ms, most=None):
+    ack_ms, commit_ms = map(statistics.median, times_ms)
+    measured = f"{ack_ms:.2f} ms ({ack_ms / commit_ms:.2f} times)"
+    target, met = (f"within {most} times", ack_ms <= most * commit_ms) if most else ("none", True)
+    return Row(work, measured, f"bare SQLite commit {commit_ms:.2f} ms", target, met)
+
+
+def run():
+    times_ms = timed(
+        lambda port, db: ["jiban", "record", "--port", port, "--site", "S", "--point", "P", "--db", db]
+    )
     ack_ms, commit_ms = (statistics.quantiles(each, n=100)[98] for each in times_ms)
     beside = f"bare SQLite commit {commit_ms:.2f} ms"
     yield Row("Last byte to ACK, 99th percentile", f"{ack_ms:.2f} ms", beside, "under 10 ms", ack_ms < 10)
-    ack_ms, commit_ms = map(statistics.median, times_ms)
-    measured = f"{ack_ms:.2f} ms ({ack_ms / commit_ms:.2f} times)"
-    beside = f"bare SQLite commit {commit_ms:.2f} ms"
-    yield Row("Last byte to ACK, median", measured, beside, "within 1.6 times", ack_ms <= 1.6 * commit_ms)
+    yield median_row("Last byte to ACK, median", times_ms, 1.6)
+    yield median_row(
+        "The same for a program that only commits the bytes",
+        timed(lambda port, db: ["benchmarks.least_recorders", "bytes", port, db]),
+    )
+    yield median_row(
+        "The same for one that only decodes and adds a journal entry",
+        timed(lambda port, db: ["benchmarks.least_recorders", "entries", port, db]),
+    )

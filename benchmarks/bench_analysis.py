@@ -56,16 +56,16 @@ def whole_command(*args):
 
 
 def effective():
-    """Once each, since they are long."""
-    for work, args, limit_s in (
-        ("An effective-stress column, with its calibration", [COLUMN], 15),
-        ("A 2D effective-stress cell", [CELL], 60),
-        ("A 3D effective-stress cell", [CELL, "--model", "3d"], 300),
+    """The median of three runs for the column. The cells are long, and run once."""
+    for work, args, limit_s, runs in (
+        ("An effective-stress column, with its calibration", [COLUMN], 15, 3),
+        ("A 2D effective-stress cell", [CELL], 60, 1),
+        ("A 3D effective-stress cell", [CELL, "--model", "3d"], 300, 1),
     ):
         if find_spec("openseespy") is None:
             yield Row(work, "not run: needs the extra `effective`", "", f"under {limit_s} s", False)
             continue
-        seconds = whole_command("effective", *args, "--json")[0]
+        seconds = statistics.median(whole_command("effective", *args, "--json")[0] for _ in range(runs))
         yield Row(work, f"{seconds:.1f} s", "", f"under {limit_s} s", seconds < limit_s)
 
 

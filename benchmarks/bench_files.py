@@ -75,14 +75,14 @@ def boring(chance):
     return f"{head}{''.join(records)}</コア情報></ボーリング情報>".encode("cp932")
 
 
-def assess_s(path, soundings, folder):
+def assess_s(path, soundings, folder, *options):
     """The best of three runs, each a whole process, with the JSON going to a file."""
     times = []
     for _ in range(3):
         with (folder / "out.json").open("wb") as out:
             start = time.perf_counter()
             subprocess.run(
-                [sys.executable, "-m", "jiban", "assess", path, "--test", "srs", "--json"],
+                [sys.executable, "-m", "jiban", "assess", path, "--test", "srs", "--json", *options],
                 stdout=out,
                 check=True,
             )
@@ -117,6 +117,9 @@ def run():
         work = f"`assess FOLDER --json`: 1,000 borings of 20 m in XML, {len(data) // 1000} kB each"
         beside = f"reading alone, on one core: {read_ms:.1f} ms"
         yield Row(work, f"{each_ms:.1f} ms a file", beside, "under 3 ms", each_ms < 3)
+        each_ms = assess_s(files, FILES, folder, "--fc", "10") * 1000 / FILES
+        work = "The same borings with `--fc 10`, so with no outlooks"
+        yield Row(work, f"{each_ms:.1f} ms a file", "", "under 3 ms", each_ms < 3)
         for name, maker in (("CSV", plain_sws), ("SGF", logger)):
             times = []
             for rows in (ROWS, 10 * ROWS):

@@ -230,5 +230,7 @@ class _Gauges:
 
     def _by_slice(self, values: Floats) -> Floats:
         """The mean of the elements that refinement has put in each slice."""
+        if len(values) == len(self._grid.soils):
+            return values
         means: Floats = values.reshape(len(self._grid.soils), -1, *values.shape[1:]).mean(axis=1)
         return means

@@ -12,8 +12,9 @@ from jiban.analysis import published
 from jiban.analysis.published import Model
 from jiban.formats.cases.nilim_tables import nilim_tables
 
-FITTED, HELD_OUT = slice(0, 150), slice(260, 360)
-FITTED_SEEDS, HELD_OUT_SEEDS = (1, 5, 6, 7, 8), (1801, 1802, 1803, 1804)
+FITTED, FITTED_SEEDS = slice(0, 150), (1, 5, 6, 7, 8)
+HELD_OUT = [(slice(260 + 100 * at, 360 + 100 * at), range(1801 + 4 * at, 1805 + 4 * at)) for at in range(4)]
+"""Sets of 100 cells, each with four seeds of its own, since a seed moves every cell the same way."""
 
 
 def cells(wave, part):

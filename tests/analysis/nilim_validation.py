@@ -4,7 +4,8 @@ a, b     the held-out cells under that wave, with the example's settings
 fit      the fitted cells of wave a, by calibration factor
 causes   the cell of figure 9.1, with each cause of a low Dcy removed in turn
 
-All but the last take minutes. The figures are of the computed Dcy, not the governing one.
+The first takes half an hour, and the next two some minutes.
+The figures are of the computed Dcy, not the governing one.
 """
 
 import os
@@ -24,7 +25,7 @@ from jiban.analysis.ground import Slices
 from jiban.analysis.matched_motion import matched
 from jiban.formats.cases.nilim_tables import nilim_tables
 from tests.analysis.helpers import GRID, edited, screening_of
-from tests.analysis.nilim_cells import FITTED, FITTED_SEEDS, HELD_OUT, HELD_OUT_SEEDS, cells
+from tests.analysis.nilim_cells import FITTED, FITTED_SEEDS, HELD_OUT, cells
 
 LIMIT_CM = 5.0
 DURATION_S = {"a": 60, "b": 30}
@@ -102,18 +103,39 @@ def print_row(name, found, factor=gridwall.CALIBRATION):
     )
 
 
+def print_worst_passes(found):
+    pairs_cm = [pair for run in found for pair in run.pairs_cm(gridwall.CALIBRATION)]
+    passed_cm = [theirs for ours, theirs in pairs_cm if ours <= LIMIT_CM < theirs]
+    print(
+        f"Over {LIMIT_CM:g} cm: {sum(theirs > LIMIT_CM for _, theirs in pairs_cm)}. Passed:",
+        sorted(passed_cm),
+    )
+    walls = [(run.treated.check, shear) for run in found if (shear := run.treated.published.shear)]
+    usages = [
+        (round(check.usage, 2), round(shear.usage, 2))
+        for check, shear in walls
+        if check.usage <= 1 < shear.usage
+    ]
+    print("Broken walls passed, as our usage and the table's:", sorted(usages), flush=True)
+
+
 def print_held_out(wave):
-    """Wave b is slow to converge, so each of its cells gets one of the seeds and not all."""
+    """Wave b is slow to converge, so it gets the first set alone, and each cell one of the seeds."""
     print(HEADER)
-    found, chosen = [], cells(wave, HELD_OUT)
-    for at, seed in enumerate(HELD_OUT_SEEDS):
-        own = runs(wave, chosen if wave == "a" else chosen[at :: len(HELD_OUT_SEEDS)], [seed])
-        print_row(f"Wave {wave}, seed {seed}", own)
-        found += own
+    found = []
+    for number, (part, seeds) in enumerate(HELD_OUT if wave == "a" else HELD_OUT[:1], 1):
+        chosen, of_set = cells(wave, part), []
+        for at, seed in enumerate(seeds):
+            own = runs(wave, chosen if wave == "a" else chosen[at :: len(seeds)], [seed])
+            print_row(f"Wave {wave}, seed {seed}", own)
+            of_set += own
+        print_row(f"Wave {wave}, set {number}", of_set)
+        found += of_set
     print_row(f"Wave {wave}", found)
     print_row(f"Wave {wave}, with no factor", found, 1.0)
     for n in published.VS_BY_N_M_S:
         print_row(f"Wave {wave}, N {n}", [run for run in found if run.model.n == n])
+    print_worst_passes(found)
 
 
 def print_fit():

@@ -16,7 +16,7 @@ from jiban.results import analysis_words
 from jiban.results.analysis_data import gridwall_data
 from tests.analysis import nilim_validation
 from tests.analysis.helpers import GRID, edited, keys, screening_of
-from tests.analysis.nilim_cells import FITTED, FITTED_SEEDS, HELD_OUT, HELD_OUT_SEEDS, cells
+from tests.analysis.nilim_cells import FITTED, FITTED_SEEDS, HELD_OUT, cells
 from tests.support import shared
 
 TEXT = GRID.read_text(encoding="utf-8")
@@ -139,16 +139,17 @@ def test_the_worse_of_ours_and_the_tables_governs_the_answer_and_the_sweep():
 
 
 def test_no_run_or_seed_is_both_fitted_and_held_out():
-    fitted, held_out = (
-        {model[1:] for wave in "ab" for model, _ in cells(wave, part)} for part in (FITTED, HELD_OUT)
-    )
-    assert len(held_out) >= 100 and not fitted & held_out and not set(FITTED_SEEDS) & set(HELD_OUT_SEEDS)
+    fitted = {model[1:] for wave in "ab" for model, _ in cells(wave, FITTED)}
+    for part, seeds in HELD_OUT:
+        held_out = {model[1:] for wave in "ab" for model, _ in cells(wave, part)}
+        assert len(held_out) >= 100 and not fitted & held_out and not set(FITTED_SEEDS) & set(seeds)
 
 
 @pytest.mark.slow
 def test_the_first_held_out_cells_are_on_the_safe_side():
     """A sample of ``python -m tests.analysis.nilim_validation a``, with room for its small size."""
+    part, seeds = HELD_OUT[0]
     _, ratio, passed, failed = nilim_validation.scores(
-        nilim_validation.runs("a", cells("a", HELD_OUT)[:30], HELD_OUT_SEEDS[:1])
+        nilim_validation.runs("a", cells("a", part)[:30], seeds[:1])
     )
     assert 1.0 <= ratio <= 1.4 and passed <= 0.1 and failed <= 0.25

@@ -2,21 +2,19 @@
 
 import json
 
-from jiban.errors import InputError
 from jiban.journal.histories import Query, read_what_is_sound
 from jiban.journal.journal import Journal
 from jiban.journal.membership import among, members, subjects
 from jiban.journal.registers import standing_facts
+from jiban.journal.stamping import checked_reason
 
 _EVER_HIDDEN = """SELECT DISTINCT coalesce(root, subject) FROM journal LEFT JOIN joined ON site = subject
     WHERE kind = 'site' AND instr(payload, '"hidden"')"""
 
 
 def hide(journal: Journal, site_id: str, reason: str) -> None:
-    if not reason.strip():
-        raise InputError("store.no_reason")
     with journal.transaction():
-        _set(journal, site_id, {"why": reason.strip(), "rows": _rows(journal.query, site_id)})
+        _set(journal, site_id, {"why": checked_reason(reason), "rows": _rows(journal.query, site_id)})
 
 
 def restore(journal: Journal, site_id: str) -> None:

@@ -9,7 +9,8 @@ from jiban.journal import twins, writers
 from jiban.journal.identity_index import JOINING, TWIN
 from jiban.journal.journal import Journal
 from jiban.journal.membership import members
-from jiban.journal.store import Store, checked_name, checked_reason
+from jiban.journal.stamping import checked_reason
+from jiban.journal.store import Store, checked_name
 from jiban.model import Twin
 from jiban.shapes import stored
 

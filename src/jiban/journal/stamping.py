@@ -1,4 +1,4 @@
-"""What a new entry says besides its content: who made it, and which writes it replaces."""
+"""What a new entry says besides its content: who made it, why, and which writes it replaces."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -57,6 +57,12 @@ def writing(
         yield
     finally:
         _writer.reset(token)
+
+
+def checked_reason(reason: str) -> str:
+    if not reason.strip():
+        raise InputError("store.no_reason")
+    return reason.strip()
 
 
 def note_written(ref: str) -> None:

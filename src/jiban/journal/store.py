@@ -23,7 +23,7 @@ from jiban.journal.membership import among, members, subjects, within
 from jiban.journal.payloads import KIND_OF, Payload, item_payload
 from jiban.journal.replay import History, replay_site, replay_sounding
 from jiban.journal.site_search import find_sites
-from jiban.journal.stamping import rows_seen
+from jiban.journal.stamping import checked_reason, rows_seen
 from jiban.journal.whole_site import whole_site
 from jiban.model import (
     Choice,
@@ -465,12 +465,6 @@ def _test_of(hole: Sounding, given: Test | None) -> Test:
 
 def _moved_reason(old_point: str, new_point: str, reason: str) -> str:
     return f"{old_point} → {new_point}: {checked_reason(reason)}"
-
-
-def checked_reason(reason: str) -> str:
-    if not reason.strip():
-        raise InputError("store.no_reason")
-    return reason.strip()
 
 
 def _new_id() -> str:

@@ -6,7 +6,8 @@ from starlette.responses import RedirectResponse, Response
 from jiban import plot_extent
 from jiban.errors import InputError, JibanError
 from jiban.journal import offices, site_identity
-from jiban.journal.store import Store, checked_reason
+from jiban.journal.stamping import checked_reason
+from jiban.journal.store import Store
 from jiban.model import Site
 from jiban.office import authorship
 from jiban.office.context import Office, status_of

@@ -66,7 +66,9 @@ def plan_text(site: Site, device: str) -> str:
     if not site.planned_points:
         return ""
     key = "jobs.plan" if device in site.assigned else "jobs.not_assigned"
-    return t(key, date=site.job_date, points=t("screen.comma").join(site.awaited_points) or "-")
+    return t(
+        key, date=site.job_date, points=t("screen.comma").join(site.awaited_points) or t("jobs.none_left")
+    )
 
 
 def next_point(site: Site, device: str) -> str:

@@ -196,8 +196,15 @@ def test_a_logger_saved_on_the_screen_is_taken_by_its_name(db):
     assert stored(db)[0].intervals[-1].bottom_m == 1
 
     loggers.save("1/2 号機", right, Heard(), {})
-    assert run("record", "--redecode", *POINT, "--db", db, "--profile", "1/2 号機").returncode == 0
-    assert [each.bottom_m for each in stored(db)[0].intervals] == [0.25 * n for n in range(1, 41)]
+    assert (
+        "1/2 号機, example-modbus" in run("record", "--redecode", *POINT, "--db", db, "--profile", "2").stderr
+    )
+    with Store(db) as store:
+        store.split(stored(db)[0].id, stored(db)[0].intervals[30], "P2", "another hole")
+    done = run("record", "--redecode", *POINT, "--db", db, "--profile", "１／２　号機")
+    assert [row.bottom_m for each in stored(db) for row in each.intervals] == [0.25 * n for n in range(1, 41)]
+    assert "P2 came from the same bytes, and has changed too: 10 intervals" in done.stdout
+    assert "? P2: Rows of this hole had been moved" in done.stdout
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from jiban.drivers.rigs.profiles import Profile, load_profile, shipped_names
 from jiban.errors import InputError, JibanError
 from jiban.i18n import say, t
 from jiban.journal.store import Store, checked_name
-from jiban.model import RIG_TESTS, Test
+from jiban.model import RIG_TESTS, Sounding, Test
 
 
 @click.command(help=t("record_command.help"))
@@ -61,8 +61,14 @@ def _named_profile(name: str, db: Path) -> Profile:
     """A crew knows a logger that was set up on the screen only by its name."""
     from jiban.drivers.probe.logger_files import LoggerFiles
 
-    is_given = name in shipped_names() or os.path.isfile(name)  # noqa: PTH113  (Path.is_file can raise)
-    return load_profile(name if is_given else LoggerFiles(db).profiles().get(name, name))
+    if name in shipped_names() or os.path.isfile(name):  # noqa: PTH113  (Path.is_file can raise)
+        return load_profile(name)
+    loggers = LoggerFiles(db)
+    if saved := loggers.find(name):
+        return load_profile(saved)
+    raise InputError(
+        "rigprofile.missing", name=name, names=", ".join([*loggers.profiles(), *shipped_names()])
+    )
 
 
 def _run(recorder: Recorder) -> Status:
@@ -104,9 +110,13 @@ def _summarise(store: Store, status: Status) -> None:
         click.echo(t("record_command.finished", damaged=status.damaged, **facts))
     else:
         click.echo(t("record_command.finished_before", **facts))
+    _warn(sounding, [each for each in store.unclaimed(sounding.site_id) if each.id != sounding.id])
+
+
+def _warn(sounding: Sounding, others: list[Sounding]) -> None:
     for notice in sounding.notices:
         click.echo(f"! {say(notice)}")
-    for hole in (sounding, *(each for each in store.unclaimed(sounding.site_id) if each.id != sounding.id)):
+    for hole in (sounding, *others):
         for doubt in hole.doubts:
             click.echo(f"? {hole.point}: {say(doubt.cause)}")
 
@@ -115,6 +125,16 @@ def _redecode(db: Path, site: str, point: str, profile: Profile, test: Test | No
     from jiban.acquisition.recording.byte_keeper import redecode
 
     with Store(db, create=False) as store:
-        sounding_id, changes = redecode(store, store.find_site(site), point, profile, test)
-        count = len(store.sounding(sounding_id).intervals)
-    click.echo(t("record_command.redecoded", point=point, count=count, changes=changes))
+        site_id = store.find_site(site)
+        before = {hole.id: hole.intervals for hole in store.site(site_id).soundings}
+        sounding_id, changes = redecode(store, site_id, point, profile, test)
+        own = store.sounding(sounding_id)
+        others = [
+            hole
+            for hole in store.site(site_id).soundings
+            if hole.id != own.id and hole.intervals != before.get(hole.id)
+        ]
+    click.echo(t("record_command.redecoded", point=point, count=len(own.intervals), changes=changes))
+    for hole in others:
+        click.echo(t("record_command.redecoded_too", point=hole.point, count=len(hole.intervals)))
+    _warn(own, others)

@@ -6,6 +6,7 @@ import pytest
 
 from jiban.acquisition.recording.byte_keeper import redecode
 from jiban.drivers.rigs.profiles import parse_profile
+from jiban.journal.store import Store
 from jiban.journal.survey_facts import describe
 from tests.acquisition.recording.peer import blows, doubts, soundings
 from tests.acquisition.recording.test_whose_records import logger, profile, record, rows
@@ -98,3 +99,41 @@ def test_an_operator_s_sinking_and_feel_go_to_the_rows_that_replace_theirs(store
     ]
     assert [notice.params["words"] for notice in second.notices] == ["crept 無音"]
     assert decode_again(store, right) == 0
+
+
+@pytest.mark.parametrize(("blows_now", "left"), [(None, [11, 12, 13, 14]), (9, [9, 11, 12, 13, 14])])
+def test_a_row_that_comes_back_beside_a_persons_correction_is_in_doubt(store, blows_now, left):
+    record(store, FOUR, WRONG)
+    (hole,) = soundings(store)
+    row = hole.intervals[1]
+    store.correct(hole.id, row, blows_now and replace(row, blows=blows_now), "a stone")
+    decode_again(store, RIGHT)
+    assert sorted(blows(store)[0][1]) == left
+    assert doubts(store) == [("P1", "corrected_then_decoded", 0.2, 0.4)]
+    store.correct(hole.id, soundings(store)[0].doubts[0], None, "checked")
+    assert (decode_again(store, RIGHT), doubts(store)) == (0, [])
+
+
+def test_a_withdrawn_row_that_comes_back_at_another_depth_puts_the_hole_in_doubt(store):
+    in_mm = profile()
+    record(store, "1,20,1 2,40,2 3,60,3", in_mm)
+    (hole,) = soundings(store)
+    store.correct(hole.id, hole.intervals[1], None, "a stone")
+    decode_again(store, parse_profile(in_mm.source.replace('"mm"', '"cm"'), "logger"))
+    assert doubts(store) == [("P1", "corrected_then_decoded", 0, 500)]
+    decode_again(store, in_mm)
+    assert (blows(store), doubts(store)) == ([("P1", [1, 3])], [])
+
+
+@pytest.mark.parametrize(
+    ("more", "all_blows"), [("", [11, 12, 13, 14]), ("5,1000,5,15", [11, 12, 13, 14, 15])]
+)
+def test_a_recorder_that_still_listens_does_not_undo_a_decoding(store, more, all_blows):
+    with logger(store, WRONG, stays=True) as (prints, recorder):
+        prints(FOUR)
+        wait_for(lambda: recorder.status.stored == 4)
+        with Store(store.journal.path) as other:
+            decode_again(other, RIGHT)
+        if more:
+            prints(more)
+    assert (blows(store), doubts(store)) == ([("P1", all_blows)], [])

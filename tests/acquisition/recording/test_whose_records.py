@@ -327,3 +327,38 @@ def test_the_tail_of_a_step_in_metres_adds_no_tens_of_metres(store, monkeypatch)
     record(store, "083,4 0.200,5", parse_profile(source, "logger"))
     assert rows(store) == [(0, 200, 5)]
     assert ("P1", "depth_doubt", 0, 500) in doubts(store)
+
+
+FIRST_HOLE = "1,200,1 2,400,2 3,600,3 4,800,4"
+
+
+def test_a_reprint_of_an_older_hole_is_in_doubt_though_that_was_corrected(store):
+    record(store, f"{FIRST_HOLE} END", profile(end="END"))
+    (hole,) = soundings(store)
+    store.correct(hole.id, hole.intervals[0], replace(hole.intervals[0], blows=9), "miscounted")
+    record(store, "1,200,7 2,400,8 END", profile(end="END"), "P2")
+    record(store, f"{FIRST_HOLE} END", profile(end="END"), "P3")
+    assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
+    redecode(store, store.find_site("S"), "P1", profile(end="END"), None)
+    assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
+
+
+def test_a_hole_that_comes_slowly_is_in_doubt_for_as_long_as_it_repeats_the_last(store):
+    record(store, FIRST_HOLE, profile())
+    with logger(store, profile(), "P2", stays=True) as (prints, recorder):
+        prints("1,200,1")
+        wait_for(lambda: recorder.status.stored == 1)
+        prints("2,400,2 3,600,3")
+        wait_for(lambda: doubts(store) == [("P2", "same_as_earlier", 0, 500)])
+        prints("4,800,9")
+    assert (blows(store)[1], doubts(store)) == (("P2", [1, 2, 3, 9]), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "flagged"), [("1,200,34 2,400,40", [("P2", "count_carried", 0, 0.2)]), ("1,200,4 2,400,10", [])]
+)
+def test_a_running_count_that_was_not_reset_for_the_next_hole_is_in_doubt(store, text, flagged):
+    described = profile(end="END", counts="cumulative")
+    record(store, "1,200,10 2,400,30 END", described)
+    record(store, text, described, "P2")
+    assert doubts(store) == flagged

@@ -14,7 +14,7 @@ from jiban.acquisition.recording.ownership import COPY, NEXT, Target
 from jiban.acquisition.recording.reconciling import Changes, reconcile
 from jiban.acquisition.recording.tape import Tape, as_heard, end_of
 from jiban.drivers.rigs.logged_hole import LoggedHole
-from jiban.drivers.rigs.profiles import ModbusFormat, Profile, TextFormat
+from jiban.drivers.rigs.profiles import ModbusFormat, Profile, TextFormat, parse_profile
 from jiban.errors import InputError, JibanError
 from jiban.i18n import t
 from jiban.journal import moving, runs
@@ -106,7 +106,7 @@ class ByteKeeper(Keeper):
         self._first: StoredRun | None = None
         self._tape: Tape | None = None
         self._fed_id = self._written_id = self._damaged_before = 0
-        self._has_looked = False
+        self._has_looked = self._has_decoded = False
         self._revision = -1
         self._in_step: dict[int, tuple[object, str]] = {}
         """What each hole held when it was last stored, and where. It holds until somebody else writes."""
@@ -196,6 +196,7 @@ class ByteKeeper(Keeper):
         with journal.transaction():
             if journal.revision() != self._revision:
                 self._in_step = {}
+                self._follow_decoding(first)
             tape = self._wound_on(first)
             if is_last:
                 tape.flush()
@@ -208,7 +209,7 @@ class ByteKeeper(Keeper):
                     reconcile(self._store, run, hole, changes)
                     self._in_step[hole.number] = (content, run.home)
             revision = journal.revision()
-        self._revision, newest = revision, tape.holes[-1]
+        self._revision, self._has_decoded, newest = revision, True, tape.holes[-1]
         return BytesStored(
             self._in_step[newest.number][1],
             newest.gatherer.reached_mm / 1000,
@@ -220,6 +221,15 @@ class ByteKeeper(Keeper):
             changes.flags,
             tape.has_more,
         )
+
+    def _follow_decoding(self, first: StoredRun) -> None:
+        """Another program may have decoded these bytes again. Keeping to the old profile would undo that."""
+        if not self._has_decoded:
+            return
+        run = runs.runs_of_token(self._journal, first.token)[0]
+        if run.facts["profile"] != self._profile.source:
+            self._profile, self._tape = parse_profile(run.facts["profile"], self._profile.name), None
+            self._test = self._store.sounding(run.home).test
 
     def _unless_finished_empty(self, run: StoredRun, changes: Changes) -> StoredRun:
         """A point that was finished before any record came cannot take a forgotten recorder's first hole."""
@@ -276,7 +286,10 @@ def _run_of(
 
 
 def redecode(store: Store, site_id: str, point: str, profile: Profile, test: Test | None) -> tuple[str, int]:
-    """Decode the point's newest such sounding again. Returns its id, and the number of changes."""
+    """Decode the point's newest such sounding again, with any other hole that its bytes tell of.
+
+    Returns its id, and the number of changes.
+    """
     journal = store.journal
     for sounding in reversed(store.site(site_id).soundings):
         if sounding.point == point and (

@@ -4,10 +4,11 @@ Rows and doubts that no longer follow are withdrawn by corrections, and stay in 
 corrected or withdrawn stays as that person left it, and a row that was moved is replaced where it now is.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from jiban.acquisition.recording.descriptions import Descriptions, NewRow
-from jiban.acquisition.recording.placing import Placing, shifted, stored_items
+from jiban.acquisition.recording.placing import Placing, StoredItem, shifted, stored_items
+from jiban.acquisition.recording.reprints import reprint_doubts
 from jiban.acquisition.recording.tape import end_of
 from jiban.drivers.rigs.logged_hole import LoggedHole
 from jiban.i18n import t
@@ -40,7 +41,9 @@ def reconcile(store: Store, run: StoredRun, hole: LoggedHole, changes: Changes |
     journal = store.journal
     stored, rig_end = stored_items(journal, run)
     rows = [each for each in hole.gathered if isinstance(each, Interval)]
-    wanted: list[Interval | Doubt] = [*rows, *hole.doubts]
+    wanted: list[Interval | Doubt] = [*rows, *hole.doubts, *_overtaken(stored, rows)]
+    if not any(each.key == "rigwarning.same_as_before" for each in hole.doubts):
+        wanted += reprint_doubts(journal, run, rows)
     stale, new = stored.copy(), []
     for item in wanted:
         at = next((at for at, each in enumerate(stale) if each.is_from(item)), None)
@@ -65,6 +68,21 @@ def reconcile(store: Store, run: StoredRun, hole: LoggedHole, changes: Changes |
     changes.notices += descriptions.pass_on(added)
     _note_and_end(store, run, hole, rig_end, changes, has_changed=bool(stale))
     return has_new_rows
+
+
+def _overtaken(stored: list[StoredItem], rows: list[Interval]) -> list[Doubt]:
+    """A row that a person corrected or withdrew comes back beside that work if it now reads otherwise."""
+    doubts = []
+    for old in stored:
+        if rows and old.is_touched and isinstance(old.written, Interval) and not any(map(old.is_from, rows)):
+            was = shifted(old.written, -old.written_shift_m)
+            doubt = Doubt(
+                "readings", "rigwarning.corrected_then_decoded", {"top": was.top_m, "bottom": was.bottom_m}
+            )
+            # If its depths have changed, any row may be the one.
+            is_in_place = any((row.top_m, row.bottom_m) == (was.top_m, was.bottom_m) for row in rows)
+            doubts.append(replace(doubt, top_m=was.top_m, bottom_m=was.bottom_m) if is_in_place else doubt)
+    return doubts
 
 
 def _add(

@@ -35,6 +35,12 @@ class LoggerFiles:
         """By name, in order."""
         return {unquote(path.stem): path for path in sorted(self._folder.glob("*.toml"))}
 
+    def find(self, typed: str) -> Path | None:
+        """A name that is typed with the IME on may differ in case or width."""
+        saved = self.profiles()
+        alike = (path for name, path in saved.items() if _folded(name) == _folded(typed.strip()))
+        return saved.get(typed) or next(alike, None)
+
     def name_of(self, profile: str) -> str:
         """A saved profile's name, given its file. Anything else is given back as it is."""
         return next((name for name, path in self.profiles().items() if str(path) == profile), profile)

@@ -187,9 +187,20 @@ class HoleSplitter:
                     before.records[-1].depth_mm, self._top_mm
                 ):
                     self._hole.own_doubts.append(Doubt("readings", "rigwarning.may_be_before", {}))
+            if before and not self._hole.carries_on:
+                self._check_reset(before, record)
             if not self._hole.number and self._follows_unread_records(record):
                 self._hole.own_doubts.append(Doubt("readings", "rigwarning.may_be_next", {}))
             self._take(record)
+
+    def _check_reset(self, before: LoggedHole, first: Record) -> None:
+        """A running count that has not gone back may still hold all of the hole before's."""
+        count = before.records[-1].count
+        if self._stream.counts == "cumulative" and 0 < count <= first.count:
+            bottom_m = max(math.ceil(first.depth_mm / STEP_MM[self._test]), 1) * STEP_MM[self._test] / 1000
+            self._hole.own_doubts.append(
+                Doubt("readings", "rigwarning.count_carried", {"before": count}, 0.0, bottom_m)
+            )
 
     def _follows_unread_records(self, record: Record) -> bool:
         """A hole's very first record, after lines that were records too. Those may have been this point's."""

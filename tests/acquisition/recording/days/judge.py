@@ -6,11 +6,13 @@ A stored row is *true* of a hole when its values are the hole's between those de
 - A hole that awaits its point holds rows of one hole only, under the same rule.
 - A reading with no true row needs a fault that could have lost it, and must show as missing: under a doubt,
   as a gap between rows, or as the open end of an unfinished hole.
-- A day without faults has no doubt, no gap and no hole that awaits its point.
+- A day without faults has no doubt, no gap and no hole that awaits its point. The one exception is a first
+  row whose running count is no lower than the hole before's last, and so looks as if it had not been reset.
 """
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from .world import INTERVAL_MM
 
@@ -87,7 +89,9 @@ def judge(day, soundings, unclaimed_ids, asks_for_point):
             _weigh_unclaimed(replace(sounding, doubts=doubts), day, evidence, finding.wrongs)
         else:
             _weigh_named(sounding, holes[sounding.point], rig, evidence[sounding.point], finding.wrongs)
-        if day.clean and (sounding.doubts or sounding.notices or sounding.id in unclaimed_ids):
+        if day.clean and (
+            _has_needless_doubt(sounding, day) or sounding.notices or sounding.id in unclaimed_ids
+        ):
             finding.wrongs.append(f"false alarm: {sounding.point} is flagged on a day without faults")
     for hole in day.holes:
         if not any(sounding.point == hole.point for sounding in soundings):
@@ -124,6 +128,15 @@ def _weigh_named(sounding, hole, rig, evidence, wrongs):
         evidence.own |= depths if true else 0
     evidence.doubted |= doubted
     evidence.shown_missing |= _gaps(sounding, rig)
+
+
+def _has_needless_doubt(sounding, day):
+    looks_unreset = day.rig.cumulative and any(
+        hole.point == sounding.point and hole.readings[0].count >= sum(each.count for each in before.readings)
+        for before, hole in pairwise(day.holes)
+    )
+    fair_m = INTERVAL_MM[sounding.test] / 1000 if looks_unreset else 0
+    return any(doubt.bottom_m > fair_m for doubt in sounding.doubts)
 
 
 def _gaps(sounding, rig, shift_mm=0):

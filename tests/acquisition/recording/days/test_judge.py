@@ -35,7 +35,9 @@ def wrongs(*soundings, struck=(), clean=False, unheard=()):
         ]
         return Hole(point, "srs", rows, "DEPTH")
 
-    rig = SimpleNamespace(spacing="interval", relative=False, resends=True, shows_missed_start=True)
+    rig = SimpleNamespace(
+        spacing="interval", relative=False, resends=True, shows_missed_start=True, cumulative=False
+    )
     holes = [made("P1", [3, 5, 8]), made("P2", [21, 22, 23, 24]), *unheard]
     day = SimpleNamespace(rig=rig, holes=holes, clean=clean)
     second = hole("P2", *[Interval(at / 5, at / 5 + 0.2, blows=21 + at) for at in range(4)])

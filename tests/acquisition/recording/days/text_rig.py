@@ -29,6 +29,7 @@ class TextRig(Rig):
         self.in_metres = self.trait("in_metres", False, True)
         self.relative = self.depth != "total"
         self.shows_missed_start = self.numbered
+        self.cumulative = self.counts == "cumulative"
         self.shows_late_start = self.numbered or (not self.relative and self.spacing in ("interval", "fine"))
         self.shows_repeats = self.numbered or not self.relative
         self.can_hold = self.shows_new_hole = self.shows_repeats or self.tells_end

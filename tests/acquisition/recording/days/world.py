@@ -145,6 +145,7 @@ class Rig:
     tells_end = True
     shows_new_hole = True
     shows_missed_start = True
+    cumulative = False
     shows_late_start = True
     """Whether anything in its records tells that the laptop came after the first."""
     can_hold = False

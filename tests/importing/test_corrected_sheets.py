@@ -301,6 +301,24 @@ def test_a_corrected_table_clears_its_doubt_and_its_mistyped_row(plot):
     assert ([each.depth_m for each in plot.point.samples], plot.point.doubts) == ([1, 5, 2], ())
 
 
+@pytest.mark.parametrize(
+    ("name", "rows", "left"),
+    [
+        ("lab2.csv", {"No.2": [Sample(1, 80), Sample(2, 10)]}, []),
+        ("lab.csv", {"No.2": [Sample(2, 10)]}, []),
+        ("extract.csv", {"No.2": [Sample(2, 10)]}, [80]),
+        ("lab.csv", {"No.2": [Sample(3, 15)]}, [80]),
+    ],
+)
+def test_a_new_version_of_a_table_takes_its_rows_from_a_point_that_it_leaves_out(plot, name, rows, left):
+    first = SampleTable("lab.csv", {"No.1": [Sample(1, 80)], "No.2": [Sample(2, 10)]})
+    plot.take(replace(SHEET, samples=()), replace(FIXED, point="No.2", samples=()), first)
+    assert ("sample at 1.00 m: withdrawn" in plot.take(SampleTable(name, rows))) == (not left)
+    assert plot.points[0].samples == (Sample(1, 80),)
+    plot.take(SampleTable(name, rows), answer="replace")
+    assert [each.fc_pct for each in plot.points[0].samples] == left
+
+
 def test_going_back_to_an_old_result_is_told_and_can_be_had(plot):
     plot.take(SHEET, table(Sample(0.5, 24)))
     assert "Fc 24 -> 20" in plot.adds_nothing(table(Sample(0.5, 20)))

@@ -37,6 +37,7 @@ def add_table(
     chosen_ids = {point.id for point in chosen}
     chosen_names = {folded(point.point) for point in chosen}
     used = False
+    dropped = _dropped_points(store, table, named)
     for place, point in enumerate(named):
         is_chosen = point.id in chosen_ids
         if not is_chosen and folded(point.point) in chosen_names:
@@ -45,6 +46,8 @@ def add_table(
         if results.samples or results.doubts:
             _add_results(store, request, outcome, f"{key}-{place}", point.id, results, table.name)
             used = True
+        elif earlier := dropped.get(point.id):
+            _add_results(store, request, outcome, f"{key}-{place}", point.id, results, table.name, earlier)
     unused = ", ".join(table.strangers([point.point for point in named]))
     if not used and not any(question.answer == "leave" for question in outcome.questions):
         raise InputError("importing.no_match", name=table.name, unused=unused[:80], points=point_names(named))
@@ -54,24 +57,61 @@ def add_table(
         outcome.warn("reimport.table_left", name=table.name)
 
 
+def _dropped_points(store: Store, table: SampleTable, points: Sequence[Sounding]) -> dict[str, set[str]]:
+    """Those that an earlier version of the table named and this one does not, with that version's name.
+
+    Tables of different holes may share a file name, and one may be an extract of another. So the new one must
+    repeat half of all the old rows, and either have the old name or give this point's rows to another.
+    """
+    left_out = {point.id for point in points if point.samples and not table.results_for(point.point).samples}
+    if not left_out:
+        return {}
+    given = {sample for samples in table.samples.values() for sample in samples}
+    repeated: dict[str, dict[str, list[bool]]] = {}
+    for point in points:
+        for slot in as_read(store, point.id).of_kind(Sample) if point.samples else ():
+            if slot.table and slot.now:
+                repeated.setdefault(slot.table, {}).setdefault(point.id, []).append(slot.read in given)
+    dropped: dict[str, set[str]] = {}
+    for name, by_point in repeated.items():
+        if _is_half([row for rows in by_point.values() for row in rows]):
+            for point_id in left_out & by_point.keys():
+                if name == table.name or _is_half(by_point[point_id]):
+                    dropped.setdefault(point_id, set()).add(name)
+    return dropped
+
+
+def _is_half(rows: list[bool]) -> bool:
+    return 2 * sum(rows) >= len(rows)
+
+
 def _add_results(
-    store: Store, request: Request, outcome: Outcome, key: str, point_id: str, results: Results, source: str
+    store: Store,
+    request: Request,
+    outcome: Outcome,
+    key: str,
+    point_id: str,
+    results: Results,
+    source: str,
+    earlier_tables: set[str] | None = None,
 ) -> None:
     stored = as_read(store, point_id)
+    earlier_tables = earlier_tables or _earlier_tables(stored, results, source)
     point = stored.sounding.point
     superseded = [
         each.before for each in store.history(point_id).corrections if isinstance(each.before, Sample)
     ]
-    found, asked = _differences(stored, superseded, results, source)
+    found, asked = _differences(stored, superseded, results, earlier_tables)
     correct_from_table(store, point_id, found, source)
 
     samples = [change for change in found.changes if isinstance(change.new, Sample)]
     updated = [change for change in samples if change.old]
     same = len(results.samples) - len(samples) - sum(change.new is not None for change in asked.changes)
     is_risky = any(change.new for change in asked.changes)
-    asked.changes += _values_taken_back(stored, found, asked, results, source)
+    asked.changes += _values_taken_back(stored, found, asked, results, earlier_tables)
     counts = {"added": len(samples) - len(updated), "updated": len(updated), "same": same}
-    outcome.tell("importing.samples", point=point, **counts)
+    if results.samples:
+        outcome.tell("importing.samples", point=point, **counts)
     outcome.lines += details(map(change_line, updated))
     outcome.lines += (Line(notice, "!") for notice in found.new_notices)
     outcome.lines += (Line(each.new.cause, "?") for each in found.changes if isinstance(each.new, Doubt))
@@ -95,11 +135,10 @@ def _add_results(
 
 
 def _differences(
-    stored: AsRead, superseded: list[Sample], results: Results, source: str
+    stored: AsRead, superseded: list[Sample], results: Results, earlier_tables: set[str]
 ) -> tuple[Differences, Differences]:
     """What is stored at once, and what needs consent: taking anything away, or going back to an old value."""
     found, asked = Differences(), Differences()
-    earlier_tables = _earlier_tables(stored, results, source)
     standing, gone = _by_depth(stored.sounding.samples), _by_depth(superseded)
     held, new = set(), []
     for sample in results.samples:
@@ -135,10 +174,10 @@ def _differences(
 
 
 def _values_taken_back(
-    stored: AsRead, found: Differences, asked: Differences, results: Results, source: str
+    stored: AsRead, found: Differences, asked: Differences, results: Results, earlier_tables: set[str]
 ) -> list[Change]:
     """What an earlier version of the table gave and this one leaves blank. A stale Ip excuses a sand."""
-    earlier_tables, given = _earlier_tables(stored, results, source), _by_depth(results.samples)
+    given = _by_depth(results.samples)
     planned = {each.old.ref: each.new for each in (*found.changes, *asked.changes) if each.old}
     changes = []
     for ref, slot in stored.slots.items():
@@ -164,7 +203,7 @@ def _earlier_tables(stored: AsRead, results: Results, source: str) -> set[str]:
     for slot in stored.of_kind(Sample):
         if slot.table and slot.now:
             repeated.setdefault(slot.table, []).append(slot.read in given)
-    return {source} | {name for name, rows in repeated.items() if 2 * sum(rows) >= len(rows)}
+    return {source} | {name for name, rows in repeated.items() if _is_half(rows)}
 
 
 def _paired(stored: list[Sample], new: list[Sample]) -> dict[int, Sample]:

@@ -8,6 +8,8 @@ from jiban.errors import InputError
 from jiban.model import Doubt, Message, Sample, Sounding
 
 Kind = Literal["interval", "sample", "layer", "soil", "unknown"]
+HOLE_MENTIONED = "unread.hole_mentioned"
+"""The doubt of samples that name no point, in a table that speaks of ``holes``. It spares the only one."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jiban.errors import InputError
-from jiban.formats.account import Contents, Settings
+from jiban.formats.account import HOLE_MENTIONED, Contents, Settings
 from jiban.formats.reading import of_point, read_file
 from jiban.formats.sheets.cells import folded
 from jiban.formats.text_files import read_bytes
@@ -61,7 +61,7 @@ class SampleTable:
         concerned = dict.fromkeys([*names, ""])
         return Results(
             [sample for name in names for sample in self.samples.get(name, ())],
-            [doubt for name in concerned for doubt in self.doubts.get(name, ())],
+            [doubt for name in concerned for doubt in self.doubts.get(name, ()) if not _spares(doubt, point)],
             [notice for name in concerned for notice in self.notices.get(name, ())],
         )
 
@@ -69,6 +69,10 @@ class SampleTable:
         """The names in it that are none of ``points``."""
         known = set(map(folded, points))
         return [name for name in self.samples if name and folded(name) not in known]
+
+
+def _spares(doubt: Doubt, point: str) -> bool:
+    return doubt.key == HOLE_MENTIONED and folded(str(doubt.params["holes"])) == folded(point)
 
 
 class Files(NamedTuple):

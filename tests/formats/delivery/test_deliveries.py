@@ -1,3 +1,4 @@
+import re
 import shutil
 import struct
 import zipfile
@@ -194,3 +195,15 @@ def test_a_real_delivery_imports_with_its_fc(tmp_path):
     folder = shared("samples/delivery")
     for source, journal in ((folder, "a.db"), (shutil.make_archive(tmp_path / "job", "zip", folder), "b.db")):
         assert fines(imported(source, tmp_path / journal)) == [("BNo.1", [3.9, 5.0, 8.8])]
+
+
+def test_two_records_that_were_run_together_are_refused():
+    log = boring(tests=((1.15, 1, 30), (2.15, 40, 30))).replace("</標準貫入試験>\n<標準貫入試験>", "\n")
+    assert "line 5: <標準貫入試験_開始深度> stands twice" in refused(log)
+    results = lab_list({"礫分": 0, "砂分": 20}, {"礫分": 0, "砂分": 95})
+    assert "<上端深度> stands twice" in refused(re.sub(r"</試験情報>\s*<試験情報>", "", results))
+
+
+def test_a_boring_file_of_an_unknown_kind_is_named():
+    other = boring(name="B-2").replace("ボーリング情報", "柱状図")
+    assert "DATA/BED0002.XML was not read" in notices(read(zipped(BORINGS | {"DATA/BED0002.XML": other})))

@@ -7,6 +7,7 @@ import pytest
 from openpyxl.comments import Comment
 
 from jiban.formats.reading import read_file
+from jiban.importing.files import table_of
 from tests.formats.helpers import column, read, read_all, refused, workbook
 
 TABLE = "荷重Wsw(kN),半回転数Na,貫入深さD(m)\n1,4,0.25\n1,5,0.50\n"
@@ -129,4 +130,96 @@ def test_a_page_marked_as_continued_is_the_same_hole():
 
 def test_refusals_name_their_cause():
     assert "parted by spaces" in refused(TABLE.replace(",", "  "))
-    assert "size of a sieve" in refused("深度(m),2mm,0.425mm,0.075mm\n1.5,100,80,12\n")
+    assert "size of a sieve" in refused("深度(m),2mm,0.425mm,0.075mm\n1.5,50,30,12\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("深度(m),2mm,0.425mm,0.075mm\n1.5,100,80,12\n2.5,95,90,60\n", {"": [12, 60]}),
+        ("測点,深度(m),75μm,425μm,2mm,塑性指数\nNo.1,1.5,12,80,100,NP\n", {"No.1": [12]}),
+        ("測点,深度(m),通過質量百分率(%),,\n,,2,0.425,0.075\nNo.1,1.5,95,80,12\n", {"No.1": [12]}),
+        ("深度(m),通過率(%)\n,0.075mm\n1.5,12\n", {"": [12]}),
+        (
+            "No.1\n深度,2mm,0.075mm\n1.5,100,12\n\nNo.2\n深度,0.075mm,2mm\n1.5,40,90\n",
+            {"No.1": [12], "No.2": [40]},
+        ),
+        (
+            "試料番号,,No.1-1,No.2-1\n深さ,,1.0～1.5,2.0～2.5\n通過率(%),2mm,99,98\n,0.075mm,12,60\n",
+            {"No.1": [12], "No.2": [60]},
+        ),
+    ],
+)
+def test_what_passes_the_finest_sieve_is_fc(content, expected):
+    assert fines(content) == expected
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "深度(m),0.075mm\n1.5,88\n",
+        "深度(m),0.075mm,土質名\n1.5,88,砂\n",
+        "深度(m),2mm,0.425mm,0.075mm\n1.5,0,20,88\n",
+        "深度(m),2mm,0.075mm\n1.5,100,0\n",
+        "深度(m),2mm,0.075mm\n1.5,100,12\n2.5,40,60\n",
+        "深度(m),2mm,0.075mm\n1.5,100,88\n※値は残留質量\n",
+    ],
+)
+def test_what_may_have_stayed_on_the_sieve_is_not_fc(content):
+    assert "size of a sieve" in refused(content)
+
+
+def test_a_name_halfway_down_its_rows_names_them_all():
+    rows = (
+        f"{name if row == 2 else ''},1,{turns},{row / 4}\n"
+        for name, turns in (("No.1", 4), ("No.2", 30))
+        for row in range(1, 5)
+    )
+    holes = read_all("測点,Wsw(kN),Na,深度(m)\n" + "".join(rows))
+    assert [(each.point, column(each, "half_turns")) for each in holes] == [
+        ("No.1", [4] * 4),
+        ("No.2", [30] * 4),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "line"), [(",1,10\nNo.1,2,12\n,3,40\nNo.2,4,45\n", 2), ("No.1,2,10\n,1,40\nNo.2,3,45\n", 3)]
+)
+def test_a_sample_between_two_names_is_not_given_to_either(rows, line):
+    assert f"line {line}: this row names no point" in refused(f"測点,深度,Fc\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("content", "doubted_at"),
+    [
+        ("深度,Fc\n1.5,80\n※試料はＮｏ．２孔より採取\n", ["No.1"]),
+        ("深度,Fc,備考\n1.5,10,No.1で採取\n3.5,80,No.2で採取\n", ["No.1", "No.2"]),
+        ("試料番号(深さ),No.1(1.0～1.5m),No.2(2.0～2.5m)\nFc,10,80\n", ["No.1", "No.2"]),
+        ("件名,団地No.5区画\n報告書No.12\n深度,Fc,容器No.\n1.5,80,7\n", []),
+    ],
+)
+def test_unnamed_samples_are_doubted_where_their_table_speaks_of_another_hole(content, doubted_at):
+    table = table_of(read_file(content.encode(), "lab").accepted())
+    assert [point for point in ("No.1", "No.2") if table.results_for(point).doubts] == doubted_at
+
+
+@pytest.mark.parametrize(
+    ("under", "expected"),
+    [
+        (",,,GL-0.8m", ["water"]),
+        (",,,翌朝,0.80", ["water"]),
+        (",,,GL-2.8m", []),
+        (",,,2026/4/1", []),
+        ("孔口標高,,,1.35m", []),
+    ],
+)
+def test_a_shallower_reading_under_the_water_level_is_a_doubt(under, expected):
+    sounding = read(f"測点,No.1,孔内水位,GL-2.5m\n{under}\n{TABLE}")
+    assert (sounding.water.depth_m, doubted(sounding)) == (2.5, expected)
+
+
+@pytest.mark.parametrize(
+    "note", ["備考,根切り底(GL-1.5m)より実施", "※床付け面から測定", "※回転数は1m当たりの値"]
+)
+def test_a_note_that_moves_the_depths_or_scales_the_turns_is_a_doubt(note):
+    assert doubted(read(f"{note}\n{TABLE}")) == ["readings"]

@@ -1,6 +1,6 @@
 """The logged layers of a boring. Each gives only its bottom."""
 
-from jiban.formats.delivery.document import Document, depth_m, fields_of
+from jiban.formats.delivery.document import Document, depth_m
 from jiban.formats.findings import Findings
 from jiban.model import Layer, Message
 
@@ -18,7 +18,7 @@ def layers_in(document: Document, findings: Findings) -> list[Layer]:
     for tag in LAYER_TAGS:
         above_m, is_shared = 0.0, False
         for element in document.root.iter(tag):
-            fields = fields_of(element)
+            fields = document.fields_of(element)
             soil, bottom_m = _soil(fields), depth_m(fields.get("下端深度", ""))
             if not bottom_m:
                 if soil:

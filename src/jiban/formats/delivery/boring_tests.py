@@ -8,7 +8,7 @@ from statistics import median_low, mode
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from jiban.formats.delivery.document import Document, depth_m, fields_of, number
+from jiban.formats.delivery.document import Document, depth_m, number
 from jiban.formats.findings import Findings
 from jiban.formats.reader_rules import MAX_SCALED_N, SPT_M, spt_interval
 from jiban.model import MAX_DEPTH_M, Interval, Layer, Message
@@ -50,7 +50,7 @@ def tests_in(
     document: Document, version: float, layers: list[Layer], findings: Findings
 ) -> tuple[list[Interval], str]:
     """The tests in the file's order, and the unit in which their penetrations were read."""
-    filled = ((element, fields_of(element)) for element in document.root.iter(SPT))
+    filled = ((element, document.fields_of(element)) for element in document.root.iter(SPT))
     records = [_record(element, fields) for element, fields in filled if fields]
     stated = "mm" if version >= 4 else "cm"
     if (unit := _unit_shown([record.drive for record in records]) or stated) != stated:

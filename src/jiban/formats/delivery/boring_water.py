@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from jiban.formats.delivery.document import Document, fields_of, number
+from jiban.formats.delivery.document import Document, number
 from jiban.formats.findings import Findings
 from jiban.formats.reader_rules import MAX_WATER_M
 from jiban.formats.sheets import cells
@@ -31,7 +31,7 @@ class _Reading(NamedTuple):
 
 def water_in(document: Document, findings: Findings) -> tuple[WaterReading | None, str]:
     """The reading, and how the file has it."""
-    readings = [_reading(fields_of(element)) for element in document.root.iter(WATER)]
+    readings = [_reading(document.fields_of(element)) for element in document.root.iter(WATER)]
     wet = sorted((each for each in readings if each.kind == "wet"), key=lambda each: each.level_m)
     dry = max((each for each in readings if each.kind == "dry"), key=lambda each: each.level_m, default=None)
     is_below_ground = bool(wet[0].level_m > 0 if wet else dry and dry.level_m)

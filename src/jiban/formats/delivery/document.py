@@ -18,6 +18,7 @@ VERSIONS = (2.1, 3.0, 4.0)
 _DECLARATION = re.compile(r"<\?xml\s[^>]{0,200}\?>")
 _NEEDS_GUARDS = ("<!ENTITY", "<!ATTLIST", "xmlns")
 """The last, because ElementTree would put the namespace into every tag."""
+_ONCE_IN_A_RECORD = ("深度", "打撃回数", "貫入量", "孔内水位")
 _LONGEST_NUMBER = 60
 
 
@@ -77,6 +78,24 @@ class Document:
         parser.Parse(self._text, True)
         return dict(zip(self.root.iter(), lines, strict=True))
 
+    def fields_of(self, record: Element) -> dict[str, str]:
+        """The filled children of a record, without the prefix that repeats the record's name."""
+        prefix = f"{record.tag}_"
+        fields: dict[str, str] = {}
+        for child in record:
+            if child.text and (text := child.text.strip()):
+                key = child.tag.removeprefix(prefix)
+                if fields.get(key, text) != text and key.endswith(_ONCE_IN_A_RECORD):
+                    raise self.repeated(child)
+                fields[key] = text
+        return fields
+
+    def repeated(self, element: Element) -> InputError:
+        """Two records that an editor has run together. Either value would drop the other unseen."""
+        return error_at(
+            self.name, self.line(element), Message("delivery.repeated", {"tag": element.tag[:40]})
+        )
+
     def version(self) -> float:
         typed = self.root.get("DTD_version", "").strip()
         if (version := number(typed)) is None or version not in VERSIONS:
@@ -88,16 +107,6 @@ def text_in(parent: Element, tag: str) -> str:
     """That of the first such element at any depth, since versions nest their elements differently."""
     element = next(parent.iter(tag), None)
     return "" if element is None else (element.text or "").strip()
-
-
-def fields_of(record: Element) -> dict[str, str]:
-    """The filled children of a record, without the prefix that repeats the record's name."""
-    prefix = f"{record.tag}_"
-    return {
-        child.tag.removeprefix(prefix): text
-        for child in record
-        if child.text and (text := child.text.strip())
-    }
 
 
 def number(typed: str, unit: str = "") -> float | None:

@@ -64,6 +64,7 @@ def read_laboratory(document: Document) -> tuple[list[Result], Account]:
         shared_hole = _hole(Element("") if heading is None else heading, name)
         records = [_Record(document, each, used, shared_hole) for each in root.findall("試験情報")]
         for record in records:
+            _check_one_sample(document, record.element)
             _listed(record)
         kind = Message("delivery.format_list")
     else:
@@ -140,6 +141,14 @@ class _Record:
     def leave_out(self, key: str, **values: object) -> None:
         where = {"name": self._name, "sample": self.result.label[0] or self.result.label[1] or "-"}
         self.result.findings.leave_out(as_typed(self._name), Message(key, where | values))
+
+
+def _check_one_sample(document: Document, record: Element) -> None:
+    for tag in ("上端深度", "礫分", "砂分", "シルト分", "粘土分", "塑性指数"):
+        first = text_in(record, tag)
+        for element in record.iter(tag):
+            if (element.text or "").strip() not in ("", first):
+                raise document.repeated(element)
 
 
 def _listed(record: _Record) -> None:

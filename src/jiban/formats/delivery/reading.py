@@ -121,6 +121,9 @@ def _add_member(delivery: "_Delivery", data: bytes, name: str) -> str:
         is_wanted = True
     if (is_wanted or is_named_as_ours) and delivery.add(Document(text, name), must_be_known=False):
         return ""
+    if is_named_as_ours and not file.upper().startswith("TS"):
+        delivery.findings.leave_out(as_typed(name), Message("delivery.file_unread", {"name": name}))
+        return ""
     return ".XML"
 
 

@@ -223,6 +223,8 @@ class Columns:
             given = [text for text in texts if text and text not in cells.DITTO]
             if each.is_set or not given:
                 continue
+            if each.index not in self.used or each.meaning in DEPTHS:
+                table.other_texts += given
             is_unknown = not each.heading and not is_harmless(each.title)
             if is_unknown and all(map(is_hole_name, given)):
                 table.columns["point"] = texts

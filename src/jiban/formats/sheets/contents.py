@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from jiban.errors import InputError
 from jiban.formats.account import Account, Contents, Fact, Kind, Part, Settings, Unused, as_typed, at_line
-from jiban.formats.sheets.cells import folded, is_depth
+from jiban.formats.sheets.cells import is_depth
 from jiban.formats.sheets.columns import Columns
 from jiban.formats.sheets.crew_columns import site_facts_in
 from jiban.formats.sheets.findings import SheetFindings, distinct
@@ -21,11 +21,12 @@ from jiban.formats.sheets.heading_rows import is_table
 from jiban.formats.sheets.headings import heading, is_harmless, resembled
 from jiban.formats.sheets.holes import Piece, joined, pieces_of
 from jiban.formats.sheets.labels import Margins, margins_of
-from jiban.formats.sheets.laboratory import samples_of, soils_of
+from jiban.formats.sheets.laboratory import doubt_unnamed, samples_of, soils_of
 from jiban.formats.sheets.layout import Block, Layout, upright_layout
 from jiban.formats.sheets.other_sheets import WaterElsewhere
 from jiban.formats.sheets.point_facts import facts_taken, pass_over_margins
 from jiban.formats.sheets.sideways import sideways_layout
+from jiban.formats.sheets.sieves import fines_sieves, with_sieves_named
 from jiban.formats.sheets.soundings import Hole, holes_in
 from jiban.formats.sheets.vocabulary import COUNTS, DEPTHS, LABORATORY
 from jiban.formats.text_files import error_at
@@ -34,7 +35,6 @@ from jiban.model import Doubt, Message, Sample, SoilType, Test
 Laid = list[tuple[Sheet, Layout]]
 
 _EXAMPLE = re.compile("(?:記入|入力|記載)例|example", re.IGNORECASE)
-_FINES_SIEVE = re.compile(r"0\.07[45](?:mm)?|7[45]μm")
 _HEAD_ROWS = 60
 _MOST_UNUSED = 500
 _MOST_COVERS = 20
@@ -99,6 +99,20 @@ def soils_in(laid: Laid) -> list[SoilType]:
 
 
 def _layout(sheet: Sheet, settings: Settings) -> Layout:
+    layout = _upright_or_sideways(sheet, settings)
+    if _meanings(layout).isdisjoint((*COUNTS, "fc")) and (graded := with_sieves_named(sheet)):
+        by_sieve = _upright_or_sideways(graded, settings)
+        if "fc" in _meanings(by_sieve):
+            return by_sieve
+    return layout
+
+
+def _meanings(layout: Layout) -> set[str]:
+    blocks = (block for band in layout.bands for block in band if block.is_known)
+    return {each.meaning for block in blocks for each in block.fields}
+
+
+def _upright_or_sideways(sheet: Sheet, settings: Settings) -> Layout:
     if _is_known(upright := upright_layout(sheet, settings)):
         return upright
     sideways = sideways_layout(sheet, settings)
@@ -111,6 +125,20 @@ def _is_known(layout: Layout) -> bool:
 
 def _is_export(layout: Layout) -> bool:
     return any(each.meaning == "record" for band in layout.bands for each in band[0].fields)
+
+
+def _by_point(
+    sampled: list[tuple[Piece, list[Sample]]],
+) -> tuple[dict[str, list[Sample]], dict[str, tuple[Doubt, ...]]]:
+    samples: dict[str, list[Sample]] = {}
+    doubts: dict[str, tuple[Doubt, ...]] = {}
+    for piece, own in sampled:
+        samples.setdefault(piece.point, []).extend(own)
+        if not piece.point and not piece.table.is_export:
+            doubt_unnamed(piece.table, piece.margins)
+        if found := piece.table.findings.doubts:
+            doubts[piece.point] = distinct((*doubts.get(piece.point, ()), *found))
+    return samples, doubts
 
 
 class _Reading:
@@ -149,14 +177,7 @@ class _Reading:
             raise self._nothing_read(laid)
         for piece, sounding in holes:
             self._credit(piece, sounding.point, facts_taken(sounding, piece.margins, piece.table))
-        samples: dict[str, list[Sample]] = {}
-        doubts: dict[str, tuple[Doubt, ...]] = {}
-        for at, own in by_piece.items():
-            point = pieces[at].point
-            samples.setdefault(point, []).extend(own)
-            if found := pieces[at].table.findings.doubts:
-                doubts[point] = distinct((*doubts.get(point, ()), *found))
-        return holes, samples, doubts
+        return holes, *_by_point([(pieces[at], own) for at, own in by_piece.items()])
 
     def account(self, format_name: Message) -> Account:
         # The points of one table share its notes, so each of them lists those.
@@ -235,10 +256,9 @@ class _Reading:
                 return InputError("infile.unknown_headings", **values)
         if any(sheet.is_hidden and _is_known(layout) for sheet, layout in laid):
             return InputError("infile.only_hidden", name=self.name)
+        for sheet, _ in laid:
+            for line, typed in fines_sieves(sheet):
+                return sheet.error(line, Message("infile.sieve_sizes", {"typed": typed[:20]}))
         if any(found.block.is_known for found in self.found):
             return InputError("infile.no_rows", name=self.name)
-        for sheet, _ in laid:
-            for row in sheet.rows[:_HEAD_ROWS]:
-                if sieve := next(filter(_FINES_SIEVE.fullmatch, map(folded, row.cells)), None):
-                    return sheet.error(row.line, Message("infile.sieve_sizes", {"typed": sieve}))
         return InputError("infile.unknown", name=self.name)

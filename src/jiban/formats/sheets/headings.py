@@ -24,6 +24,14 @@ _POINT_NAME = re.compile(
 # P-1, S-1 and T-1 are left out: they are as often the names of samples.
 _HOLE = r"(?:[a-z]{0,3}[-.]?no|bor|bv?|sws|srs|mrs|ss|測点|地点)[-.]?\d{1,3}"
 _HOLE_NAME = re.compile(_HOLE, re.IGNORECASE)
+_HOLE_IN_PROSE = re.compile(
+    rf"(?<![a-z0-9])({_HOLE.replace('[-.]?', '[-.]? ?')})(?!\d|\.\d|区画|工区|号|棟)", re.IGNORECASE
+)
+_OTHER_NUMBER = re.compile(
+    r"(?:[書器料付理務事頼件験表図紙]|ページ|ふるい|job|report|page|sheet|sample)\W{0,2}no\W{0,2}\d+",
+    re.IGNORECASE,
+)
+"""As in 報告書No.5 and 容器No.12."""
 _SAMPLE_OF_HOLE = re.compile(rf"({_HOLE})[-_ ]{{1,3}}[a-z]{{0,2}}-?\d{{1,3}} ?(?:\(.*)?", re.IGNORECASE)
 
 
@@ -83,6 +91,10 @@ def is_point_name(text: str) -> bool:
 def is_hole_name(text: str) -> bool:
     """Whether a name is that of a hole, and not of a sample."""
     return bool(_HOLE_NAME.fullmatch(folded(text)))
+
+
+def holes_named_in(text: str) -> list[str]:
+    return _HOLE_IN_PROSE.findall(_OTHER_NUMBER.sub("", half_width(text[:300])))
 
 
 def hole_of_sample(text: str) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from jiban.formats.account import Kind
 from jiban.formats.sheets import cells
@@ -37,6 +38,8 @@ def pieces_of(table: Table, margins: Margins, block: int) -> Iterator[Piece]:
     names = table.words("point")
     if point and table.is_point_inferred and len(set(names) - {""}) == 1:
         names = [""] * len(names)
+    if not table.is_export and any(names) and not all(names):
+        names = _named_from_first_rows(table, names, point, restarts)
     for row, (kind, named) in enumerate(zip(_kinds(table), names, strict=True)):
         # A point's name is often written on its first row only.
         repeat = 0 if named and named != point else repeat + (row in restarts)
@@ -50,6 +53,22 @@ def pieces_of(table: Table, margins: Margins, block: int) -> Iterator[Piece]:
         in_columns = _column_facts(own)
         facts = [fact for fact in facts if all(fact.key != other.key for other in in_columns)]
         yield Piece(kind, point, own, Margins(in_columns + facts, list(margins.notes)), [block])
+
+
+def _named_from_first_rows(table: Table, names: list[str], point: str, restarts: set[int]) -> list[str]:
+    """A ruled form has a name halfway down its rows. Samples' depths need not show where those begin."""
+    depths = list(map(cells.rough_depth, _depth_texts(table)))
+    starts = [row for row in range(len(depths)) if not row or depths[row] < depths[row - 1]]
+    names, is_one_hole = list(names), len(set(names) - {""}) == 1
+    for start, stop in pairwise([*starts, len(depths)]):
+        given = [name for name in names[start:stop] if name]
+        if given and not names[start] and given[0] != point:
+            if start in restarts or (not point and (is_one_hole or table.kind == "interval")):
+                names[start] = given[0]
+            elif table.kind != "interval" and (start or not point):
+                raise table.error(start, Message("infile.whose_row", {"point": given[0][:40]}))
+        point = given[-1] if given else point
+    return names
 
 
 def joined(pieces: list[Piece]) -> list[Piece]:

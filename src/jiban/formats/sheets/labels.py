@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from jiban.formats.sheets import cells
 from jiban.formats.sheets.grid import Down, Row, Sheet
@@ -23,7 +23,9 @@ _TITLE = re.compile(r"^[^※注*＊].{0,30}(?:試験(?:結果)?|用紙|シート
 _SUFFIX = re.compile(r"\(?(?:以[深浅]|まで|推定|付近)|[cm]?m(?:\(|以[深浅]|まで|付近)")
 _HEIGHT_ASIDE = re.compile("[(（]標高[)）]")
 """After a water level this is no label, but says what the number is."""
+_LATER_LEVEL = re.compile(r".{0,16}?(?:g\.?l\.?-?\d[\d.]*|\d\.\d+|\d(?=c?m))(?:c?m)?(?:\D.{0,16})?")
 _LONGEST = 300
+_MOST_IN_A_ROW = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,8 +176,23 @@ def _remarks_in(rows: list[Row]) -> list[Remark]:
             for (index, label), (stop, _) in pairwise([*texts, (len(under.cells), "")]):
                 remarks += _labelled(label, list(filter(None, under.cells[index:stop])), row.line, index)
         else:
-            remarks += _along_row(texts, row)
+            found = _along_row(texts, row)
+            remarks += _under_water_level(found, remarks[-_MOST_IN_A_ROW:], row)
     return remarks
+
+
+def _under_water_level(found: list[Remark], above: list[Remark], row: Row) -> list[Remark]:
+    """A form gives a later reading of the level in the next row, and does not repeat the label."""
+    for water in above:
+        if water.line == row.line - 1 and label_key(water.label) == "water" and not row.at(water.index):
+            beside = [text for text in row.cells[water.index + 1 : water.index + 4] if text]
+            texts = list(takewhile(lambda text: label_key(text) is None, beside))
+            text = " ".join(texts)[:_LONGEST]
+            is_of_other_label = any(each.key and each.text and each.text in "".join(texts) for each in found)
+            if _LATER_LEVEL.fullmatch(cells.folded(text)) and not is_of_other_label:
+                found = [each for each in found if each.text != text]
+                found.append(Remark("", text, row.line, water.index, water.label))
+    return found
 
 
 def _along_row(texts: list[tuple[int, str]], row: Row) -> list[Remark]:

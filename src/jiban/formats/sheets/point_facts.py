@@ -24,8 +24,11 @@ _ON_SITE_DATUM = re.compile("[kt仮]?bm")
 _TOKYO = re.compile("^日本測地系$|旧|tokyo")
 _FINAL_SLACK_M = 0.05
 _DISOWNS = re.compile("無効|誤記|誤り|故障|空洞|訂正|参考値|信頼でき|invalid|faulty")
-_PER_METRE = re.compile(r"半回転数?[はの:(].{0,8}(?:1m(?:当|あた)|回/m|nsw)")
+_PER_METRE = re.compile(r"(?:回転数?|回数|na)[はの:(].{0,8}(?:1m(?:当|あた)|回/m|nsw)")
 _STARTS_LOWER = re.compile(r"開始(?:深[さ度]|位置|面)\D{0,12}(\d[\d.]*)")
+_FROM_A_FLOOR = re.compile(
+    r"(?:(?:根切り?|根伐り?|掘削|ピット|試掘)底面?|床付け?面?)(?:\(.{0,16}\))?(?:より|から|を(?:基準|0)|で|にて)"
+)
 _TORQUE_UNIT = re.compile(r"トルク.{0,12}(?:kg|kn)")
 
 Facts = dict[str, Remark]
@@ -116,6 +119,8 @@ def _pass_over_note(note: Remark, table: Table) -> None:
 
 def _may_shift_depths(note: str, table: Table) -> bool:
     """Whether the test is said to start below the first row, whose depth may then be from a pit's floor."""
+    if _FROM_A_FLOOR.search(note):
+        return True
     found = _STARTS_LOWER.search(note)
     depths = table.columns.get("bottom") or table.columns.get("depth")
     return bool(found and depths and cells.rough_depth(depths[0]) <= cells.rough_depth(found[1]))

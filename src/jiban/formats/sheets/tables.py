@@ -32,6 +32,8 @@ class Table:
     """Columns that hold something, under headings that are not understood."""
     sample_number: Field | None = None
     """The column that numbers the samples, if it was not used."""
+    other_texts: list[str] = field(default_factory=list)
+    """Of samples: the cells that were not used or only gave a depth, and so may yet name a hole."""
     is_point_inferred: bool = False
     """The column of points was told from its cells, so it gives way to the header block."""
 

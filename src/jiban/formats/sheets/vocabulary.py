@@ -60,7 +60,7 @@ WORDS: Mapping[str, Words] = {
         "観察 貫入 や と 欄",
     ),
     "fc": Words(
-        "細粒分 fines fc 75μm通過 0075mm通過",
+        "細粒分 fines fc 75μm通過 0075mm通過 0074mm通過",
         f"{_SHARE} 率 質量百分率 0075mm未満 75μm未満 75μm以下",
         _PERCENT,
     ),
@@ -138,6 +138,7 @@ HARMLESS = re.compile(
     "支持力|^q[aud]|柱状|グラフ|図$|色調|^色$|層厚|標尺|時[間刻]|速度|相対|一軸|粘着力|摩擦|含水|密度|間隙|飽和度|圧縮|圧密"
     "|均等係数|曲率|最大粒径|[236]0%粒径|^石分|記号|試料(?:番号|名|no)|試験方法|せん断|^(?:cc|cv|pc|wn|uc|sr|e|d[236]0)(?![a-z])"
     "|^ρ|bearing|colou?r|time|sample(?:no|id)|^0~10|^10~20|^20~30"
+    r"|^(?!007[45]mm)\d+mm通過$"
 )
 """Columns that reports often have, and that no verdict uses."""
 OTHER_LABELS = re.compile(

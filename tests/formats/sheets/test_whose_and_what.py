@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 from openpyxl.comments import Comment
+from openpyxl.styles import Font
 
 from jiban.formats.reading import read_file
 from jiban.importing.files import table_of
@@ -223,3 +224,22 @@ def test_a_shallower_reading_under_the_water_level_is_a_doubt(under, expected):
 )
 def test_a_note_that_moves_the_depths_or_scales_the_turns_is_a_doubt(note):
     assert doubted(read(f"{note}\n{TABLE}")) == ["readings"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "about"),
+    [
+        ([["深度", "Fc"], [0.3, 85], [0.4, 10]], "samples"),
+        ([["深度", 0.3, 0.4], ["Fc", 85, 10], ["Ip", 30, "NP"]], "samples"),
+        ([["下端深度", "土質名"], [0.3, "粘土"], [0.5, "砂"]], "readings"),
+    ],
+)
+def test_a_sample_or_layer_that_is_hidden_or_struck_through_is_doubted(rows, about):
+    def hide(book):
+        book["土質"].row_dimensions[2].hidden = True
+
+    def strike(book):
+        book["土質"]["B2"].font = Font(strike=True)
+
+    found = [doubted(read(workbook({"SWS": ROWS, "土質": rows}, change))) for change in (None, hide, strike)]
+    assert found == [[], [about], [about]]

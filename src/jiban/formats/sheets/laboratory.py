@@ -6,6 +6,7 @@ from itertools import pairwise
 from jiban.formats.account import HOLE_MENTIONED
 from jiban.formats.sheets import cells
 from jiban.formats.sheets.depths import depths_m, required_depths_m
+from jiban.formats.sheets.findings import About
 from jiban.formats.sheets.grid import Across
 from jiban.formats.sheets.headings import holes_named_in
 from jiban.formats.sheets.labels import Margins
@@ -28,6 +29,8 @@ def samples_of(table: Table, rows: Sequence[Interval] = ()) -> list[Sample]:
     fines, clay = _fines_and_clay(table, depths)
     if not rows and not table.is_export:
         _doubt_one_hole(table, depths)
+    if not rows:
+        _doubt_hidden(table, "samples")
     columns = (
         *(depths, fines, _plasticity(table), clay, table.words("soil")),
         *(_within(table, "d50", *_GRAIN_MM), _within(table, "d10", *_GRAIN_MM)),
@@ -48,6 +51,7 @@ def doubt_unnamed(table: Table, margins: Margins) -> None:
 def layers_of(table: Table) -> list[Layer]:
     bottoms = required_depths_m(table, "bottom" if table.has("bottom") else "depth")
     tops = required_depths_m(table, "top") if table.has("top") else [0.0, *bottoms][:-1]
+    _doubt_hidden(table, "readings")
     weights = _within(table, "weight", *_UNIT_WEIGHT_KN_M3)
     return [Layer(*values) for values in zip(tops, bottoms, table.words("soil"), weights, strict=True)]
 
@@ -143,6 +147,19 @@ def _doubt_one_hole(table: Table, depths: list[float]) -> None:
         heading = unused.title[:40]
         table.findings.doubt(
             "samples", Message("unread.several_holes", {"line": table.line, "heading": heading})
+        )
+
+
+def _doubt_hidden(table: Table, about: About) -> None:
+    """In a form on its side, a row is one quantity of every sample."""
+    lines = {
+        each.line
+        for meaning, each in table.fields.items()
+        if each.line and any(table.columns.get(meaning, ()))
+    }
+    if hidden := table.sheet.hidden_lines & (lines or set(table.lines)):
+        table.findings.doubt(
+            about, Message("unread.hidden_rows", {"line": min(hidden), "count": len(hidden)})
         )
 
 

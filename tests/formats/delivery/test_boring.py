@@ -270,3 +270,8 @@ def test_no_entity_is_expanded(declaration, encoding):
 @pytest.mark.parametrize("attribute", ['xmlns="urn:example"', 'xsi:noNamespaceSchemaLocation="BED.XSD"'])
 def test_a_namespace_changes_nothing(attribute):
     assert read(boring().replace(" DTD_version", f" {attribute} DTD_version")) == read(boring())
+
+
+def test_a_tag_inside_a_number_does_not_cut_it_short():
+    sounding = read(boring(tests=[(1.15, "1<br/>2", 30), (2.15, 5, 30)]))
+    assert [row.n for row in sounding.intervals] == [None, 5]

@@ -83,7 +83,7 @@ class Document:
         prefix = f"{record.tag}_"
         fields: dict[str, str] = {}
         for child in record:
-            if child.text and (text := child.text.strip()):
+            if text := own_text(child):
                 key = child.tag.removeprefix(prefix)
                 if fields.get(key, text) != text and key.endswith(_ONCE_IN_A_RECORD):
                     raise self.repeated(child)
@@ -106,7 +106,15 @@ class Document:
 def text_in(parent: Element, tag: str) -> str:
     """That of the first such element at any depth, since versions nest their elements differently."""
     element = next(parent.iter(tag), None)
-    return "" if element is None else (element.text or "").strip()
+    return "" if element is None else own_text(element)
+
+
+def own_text(element: Element) -> str:
+    """A tag inside a value becomes a space, so that half of a number never passes for the whole."""
+    text = element.text or ""
+    if len(element):
+        text = " ".join((text, *(inner.tail or "" for inner in element)))
+    return text.strip()
 
 
 def number(typed: str, unit: str = "") -> float | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from jiban.formats.account import Account, Column, Part, Unused, as_typed
-from jiban.formats.delivery.document import Document, depth_m, number, position_in, text_in
+from jiban.formats.delivery.document import Document, depth_m, number, own_text, position_in, text_in
 from jiban.formats.delivery.holes import Hole, folder_number
 from jiban.formats.findings import Findings
 from jiban.formats.sheets import cells
@@ -147,7 +147,7 @@ def _check_one_sample(document: Document, record: Element) -> None:
     for tag in ("上端深度", "礫分", "砂分", "シルト分", "粘土分", "塑性指数"):
         first = text_in(record, tag)
         for element in record.iter(tag):
-            if (element.text or "").strip() not in ("", first):
+            if own_text(element) not in ("", first):
                 raise document.repeated(element)
 
 
@@ -234,7 +234,7 @@ def _grading(record: _Record) -> None:
 def _limits(record: _Record) -> None:
     _plasticity(record)
     trials = (*record.element.iter("液性限界試験_w"), *record.element.iter("塑性限界試験_w"))
-    was_tried = any((number((trial.text or "").strip()) or 0) > 0 for trial in trials)
+    was_tried = any((number(own_text(trial)) or 0) > 0 for trial in trials)
     if record.result.may_be_non_plastic and was_tried and not record.result.values:
         # A test that was made and found no limit is what NP means.
         record.add("ip", 0.0, "NP")
@@ -259,7 +259,7 @@ def _other_results(document: Document, used: dict[str, Column]) -> Iterator[Unus
         for group in record
         if group.tag not in ("位置情報", "試料情報")
         for each in group.iter()
-        if each.tag not in used and (each.text or "").strip()
+        if each.tag not in used and own_text(each)
     )
     if tags:
         yield Unused(

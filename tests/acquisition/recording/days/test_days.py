@@ -4,7 +4,7 @@ import pytest
 
 from jiban.acquisition.recording import frame_machine
 from jiban.acquisition.recording.frame_ledger import Ledger
-from jiban.drivers.rigs.hole_splitting import HoleSplitter
+from jiban.drivers.rigs.hole_signs import HoleSigns
 from jiban.drivers.rigs.plc import PlcDecoder
 
 from .day import RIGS, live
@@ -69,7 +69,7 @@ def one_copy_of_a_crc_16_frame_is_enough(monkeypatch):
 
 
 def reprints_and_next_holes_join_this_one(monkeypatch):
-    monkeypatch.setattr(HoleSplitter, "_goes_back", lambda *_: False)
+    monkeypatch.setattr(HoleSigns, "goes_back", lambda *_: False)
 
 
 def what_stands_in_a_plc_is_a_new_record(monkeypatch):

@@ -339,8 +339,9 @@ def test_a_reprint_of_an_older_hole_is_in_doubt_though_that_was_corrected(store)
     record(store, "1,200,7 2,400,8 END", profile(end="END"), "P2")
     record(store, f"{FIRST_HOLE} END", profile(end="END"), "P3")
     assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
-    redecode(store, store.find_site("S"), "P1", profile(end="END"), None)
-    assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
+    for point in ("P3", "P1"):
+        redecode(store, store.find_site("S"), point, profile(end="END", counts="cumulative"), None)
+        assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
 
 
 def test_a_hole_that_comes_slowly_is_in_doubt_for_as_long_as_it_repeats_the_last(store):

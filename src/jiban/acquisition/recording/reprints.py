@@ -5,8 +5,9 @@ The splitter knows only the hole before, and only as one burst. This looks furth
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 
-from jiban.acquisition.recording.placing import shifted
+from jiban.journal import moving
 from jiban.journal.journal import Journal
 from jiban.journal.payloads import item_from
 from jiban.journal.runs import StoredRun
@@ -16,6 +17,8 @@ _HOLES_BACK = 20
 _FEWEST_DRIVEN = 3
 """Rows that sank by themselves are alike in any two holes."""
 
+_OWN_ROWS = """SELECT subject, payload FROM journal
+    WHERE kind = 'interval' AND subject IN (SELECT sounding FROM runs WHERE run = ?)"""
 _EARLIER_ROWS = """SELECT subject, payload FROM journal WHERE kind = 'interval' AND subject IN (
     SELECT sounding FROM runs JOIN soundings ON id = sounding
     WHERE device = ?1 AND rig = ?2 AND withdrawn = ''
@@ -25,25 +28,33 @@ _EARLIER_ROWS = """SELECT subject, payload FROM journal WHERE kind = 'interval' 
 
 def reprint_doubts(journal: Journal, run: StoredRun, rows: list[Interval]) -> list[Doubt]:
     """Only the first hole gets its point unasked, and a PLC never reprints."""
-    driven = [row for row in rows if row.blows or row.half_turns]
-    if run.hole or run.facts["rig"] == "modbus" or len(driven) < _FEWEST_DRIVEN:
+    if run.hole or run.facts["rig"] == "modbus" or len(rows) < _FEWEST_DRIVEN:
         return []
-    for earlier in _earlier_holes(journal, run):
-        spans = {(row.top_m, row.bottom_m) for row in earlier}
-        differs = any((row.top_m, row.bottom_m) in spans and row not in earlier for row in rows)
-        if not differs and sum(row in earlier for row in driven) >= _FEWEST_DRIVEN:
-            return [Doubt("readings", "rigwarning.same_as_earlier", {})]
+    # What its rows were under another profile counts too: the other hole may not have been decoded again.
+    own = {*rows, *_holes(journal.query(_OWN_ROWS, (run.token,)))[run.token, run.origin]}
+    earlier = _holes(journal.query(_EARLIER_ROWS, (journal.device, run.facts["rig"], run.token, _HOLES_BACK)))
+    if any(token != run.token and _repeats(own, other) for (token, _), other in earlier.items()):
+        return [Doubt("readings", "rigwarning.same_as_earlier", {})]
     return []
 
 
-def _earlier_holes(journal: Journal, run: StoredRun) -> list[set[Interval | Doubt]]:
-    """Their rows as the logger gave them, before any correction or shift."""
-    holes: dict[tuple[str, str], set[Interval | Doubt]] = defaultdict(set)
-    for sounding_id, text in journal.query(
-        _EARLIER_ROWS, (journal.device, run.facts["rig"], run.token, _HOLES_BACK)
-    ):
+def _repeats(own: set[Interval], other: set[Interval]) -> bool:
+    same = own & other
+    driven = _spans({row for row in same if row.blows or row.half_turns})
+    return len(driven) >= _FEWEST_DRIVEN and _spans(own) & _spans(other) == _spans(same)
+
+
+def _spans(rows: set[Interval]) -> set[tuple[float, float]]:
+    return {(row.top_m, row.bottom_m) for row in rows}
+
+
+def _holes(entries: Iterable[tuple[str, str]]) -> dict[tuple[str, str], set[Interval]]:
+    """By token and origin, every row as the logger gave it, before any correction or shift."""
+    holes: dict[tuple[str, str], set[Interval]] = defaultdict(set)
+    for sounding_id, text in entries:
         payload = json.loads(text)
-        if payload.get("run", run.token) != run.token:
-            row = shifted(item_from("interval", payload, ""), -payload.get("shift_m", 0.0))
-            holes[payload["run"], payload.get("origin", sounding_id)].add(row)
-    return list(holes.values())
+        row = item_from("interval", payload, "")
+        if "run" in payload and isinstance(row, Interval):
+            origin = payload.get("origin", sounding_id)
+            holes[payload["run"], origin].add(moving.shifted(row, -payload.get("shift_m", 0.0)))
+    return holes

@@ -9,6 +9,7 @@ from jiban.analysis.cautions import too_strong
 from jiban.analysis.cell_response import Shapes, shake_cell
 from jiban.analysis.gridwall import at_the_foot, calibrated
 from jiban.analysis.mesh import Mesh
+from jiban.analysis.motion import Motion
 from jiban.analysis.wall import Wall, allowable_kpa
 from jiban.errors import InputError
 from jiban.results import analysis_words
@@ -135,6 +136,12 @@ def test_a_pass_beyond_the_calibration_is_provisional_wherever_it_shows(changes,
     row = analysis_words.sweep_table(screening, sweep).rows[0]
     lines = (facts["Treated"], facts["Wall shear"], row[-1], analysis_words.sweep_line(screening, sweep))
     assert {*flags, *("provisional" in line for line in lines)} == {bool(reason)}
+
+
+def test_a_record_is_beyond_the_calibration():
+    motion = screening_of(MATCHED).column.motion
+    record = Motion("record.csv", motion.step_s, motion.acc_gal)
+    assert keys(screening_of(MATCHED, motion=record).reasons) == ["gridwall.doubt_record"]
 
 
 def test_a_strong_input_is_in_doubt_though_soft_ground_passes_little_of_it():

@@ -3,11 +3,14 @@
 import csv
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from jiban.analysis.case_ground import ground_of
 from jiban.analysis.gridwall import Sweep
 from jiban.analysis.matched_motion import matched
+from jiban.analysis.motion import Motion
+from jiban.analysis.near_cases import near_case
 from jiban.analysis.published import Dcy, Model, Published, Shear, look_up
 from jiban.analysis.wall import wall_of, ways
 from jiban.formats.cases.case_file import parse_case
@@ -92,6 +95,56 @@ def test_an_oblong_cell_is_the_tables_whichever_side_comes_first():
 )
 def test_a_case_between_or_beyond_the_tables_gets_no_value(change, part):
     assert published(change) == Published((part,))
+
+
+def near(*changes, peaks_gal=(151, 200)):
+    case = parse_case(edited(TEXT, *changes), "case.toml")
+    ground = ground_of(case)
+    return near_case(ground, wall_of(case.wall, ground, case.file), case.shaking.magnitude, *peaks_gal)
+
+
+@pytest.mark.parametrize(
+    ("old", "close", "far"),
+    [
+        ("n = 5", "n = 6", "n = 7"),
+        ("bottom_m = 10", "bottom_m = 10.1", "bottom_m = 7"),
+        ("water_m = 1", "water_m = 0.9", "water_m = 3"),
+        ("magnitude = 9", "magnitude = 9.1", "magnitude = 8"),
+        ("width_m = 12", "width_m = 12.1", "width_m = 4"),
+        ("width_m = 12\nlength_m = 15", "width_m = 15\nlength_m = 12", "width_m = 22\nlength_m = 22"),
+        ("mm2 = 1.5", "mm2 = 1.45", "mm2 = 2"),
+        ("[wall]", "[wall]\nthickness_m = 0.8", "[wall]\nthickness_m = 1.5"),
+        ("fc_pct = 20", "fc_pct = 19", "fc_pct = 50"),
+        (
+            "[[layers]]",
+            "[[layers]]\nbottom_m = 2\nn = 8\nfc_pct = 5\nunit_weight_kn_m3 = 19\n[[layers]]",
+            "[[layers]]\nbottom_m = 6\nn = 8\nfc_pct = 5\nunit_weight_kn_m3 = 19\n[[layers]]",
+        ),
+    ],
+)
+def test_a_case_a_little_off_the_tables_is_near_it(old, close, far):
+    assert near((old, close)) == (Model("a", 1.5, 12, 15, 5, 10), 1, 20)
+    assert near((old, far)) is None
+
+
+def test_a_motion_is_near_by_either_peak():
+    assert near(peaks_gal=(160, 240)) == near(peaks_gal=(120, 195)) == near()
+    assert near(peaks_gal=(100, 140)) is None
+
+
+def test_a_pass_next_to_a_published_failure_is_provisional_and_takes_no_value():
+    """The tables give this cell 11.1 cm and break its wall. A weak motion makes us pass it."""
+    text = nilim_validation.case_text(Model("a", 1, 6, 15, 3, 15), 1)
+    changes = (("fc_pct = 20", "fc_pct = 29"), ("[sweep]", "[sweep]\nlength_m = 15"))
+    time_s = np.arange(200) * 0.02
+    motion = Motion("fast.csv", 0.02, np.sin(2 * np.pi * 4 * time_s) * np.hanning(time_s.size))
+    screening = screening_of(edited(text, *changes), motion=motion)
+    treated = screening.treat(screening.wall)
+    assert treated.published == Published(("sand",)) and treated.sound and treated.dcy_cm < 5
+    assert keys(treated.reasons)[1:] == ["gridwall.doubt_near_dcy", "gridwall.doubt_near_wall"]
+    said = " ".join(gridwall_data(screening, treated, None)["reasons"])
+    assert "11.1 cm" in said and "6 × 15 m, 1 N/mm2, sand of N 3 and Fc 30 % to 15 m" in said
+    assert keys(screening.sweep([6], 12).widest.reasons)[1:] == ["gridwall.doubt_near_wall"]
 
 
 def test_a_value_that_our_copy_has_lost_is_not_filled():

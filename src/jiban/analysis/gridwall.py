@@ -12,6 +12,7 @@ from jiban.analysis.fl_from_stresses import Liquefaction, judge
 from jiban.analysis.ground import Ground, Slices
 from jiban.analysis.mesh import Mesh
 from jiban.analysis.motion import Motion
+from jiban.analysis.near_cases import near_case
 from jiban.analysis.published import Published, Tables, look_up
 from jiban.analysis.wall import Wall, WallCheck, check_wall, wall_of, ways
 from jiban.analysis.waves import shake
@@ -114,6 +115,7 @@ class Screening:
         self.tau_kpa = self.column.peaks(self.slices.middle_m)[2]
         self.untreated = judge(self.slices, self.tau_kpa, case.shaking.magnitude)
         self._column_cautions = tuple(cautions.of_column(self.column, case.shaking))
+        self._peaks_gal = (motion.peak_gal * self.column.scale, self.column.surface().peak_gal)
         of_wall = tuple(_odd_strength(self.wall))
         self.warnings = (*self._column_cautions, *ground.notes, *of_wall)
         self.reasons = (*ground.reasons, *self._uncalibrated(), *of_wall)
@@ -130,8 +132,8 @@ class Screening:
             np.count_nonzero(self.slices.middle_m < max(self.wall.bottom_m, self.ground.assessable_to_m))
         )
 
-    def treat(self, wall: Wall) -> Treated:
-        """Shaken both ways, each depth takes the higher stress."""
+    def treat(self, wall: Wall, target_dcy_cm: float | None = None) -> Treated:
+        """Shaken both ways, each depth takes the higher stress. The target is the case's unless given."""
         case = self.case
         solver = replace(case.solver, tolerance=max(case.solver.tolerance, _FINEST_TOLERANCE))
         meshes = (Mesh(self.slices, way, self._keys.refinement) for way in ways(wall))
@@ -141,7 +143,11 @@ class Screening:
         check = max((self._check(cell, wall) for cell in cells), key=lambda each: each.usage)
         warnings = {message.key: message for cell in cells for message in _cautions(cell)}
         published = look_up(self._tables, self.ground, self._shaking, ways(wall), self._keys.safety_factor)
+        liquefaction = judge(self.slices, tau_kpa, case.shaking.magnitude)
         reasons = [*self.reasons, *_unread(published)]
+        if published.differs:
+            target_cm = case.target_dcy_cm if target_dcy_cm is None else target_dcy_cm
+            reasons += self._failing_nearby(wall, liquefaction.dcy_cm, target_cm, check)
         if published.shear is None and _DOUBTFUL_USAGE < check.usage <= 1:
             reasons.append(Message("gridwall.doubt_usage", {"pct": 100 * _DOUBTFUL_USAGE}))
         if warnings or self._column_cautions:
@@ -150,7 +156,7 @@ class Screening:
             wall,
             len(cells) > 1,
             tau_kpa,
-            judge(self.slices, tau_kpa, case.shaking.magnitude),
+            liquefaction,
             check,
             published,
             self.column.convergence.converged and all(cell.convergence.converged for cell in cells),
@@ -159,14 +165,30 @@ class Screening:
         )
 
     def sweep(self, spacings_m: Iterable[float], target_dcy_cm: float) -> Sweep:
-        return Sweep(target_dcy_cm, tuple(self.treat(self._swept(each)) for each in spacings_m))
+        cells = (self.treat(self._swept(each), target_dcy_cm) for each in spacings_m)
+        return Sweep(target_dcy_cm, tuple(cells))
 
     def _uncalibrated(self) -> Iterator[Message]:
-        column, motion = self.column, self.column.motion
-        peaks_gal = (motion.peak_gal * column.scale, column.surface().peak_gal)
-        yield from cautions.too_strong("gridwall.doubt_strong", *peaks_gal)
-        if motion.seed is not None and not motion.matched:
-            yield Message("gridwall.doubt_random")
+        motion = self.column.motion
+        yield from cautions.too_strong("gridwall.doubt_strong", *self._peaks_gal)
+        if not motion.matched:
+            yield Message("gridwall.doubt_record" if motion.seed is None else "gridwall.doubt_random")
+
+    def _failing_nearby(
+        self, wall: Wall, dcy_cm: float, target_cm: float, check: WallCheck
+    ) -> Iterator[Message]:
+        """Where we pass a case and the tables fail the one next to it."""
+        if not (near := near_case(self.ground, wall, self.case.shaking.magnitude, *self._peaks_gal)):
+            return
+        case = Message(
+            "gridwall.near_case", {**near.model._asdict(), "water_m": near.water_m, "fc_pct": near.fc_pct}
+        )
+        dcy = self._tables.dcy.get(near)
+        if dcy and dcy_cm <= target_cm < dcy.cm:
+            yield Message("gridwall.doubt_near_dcy", {"case": case, "dcy": dcy.cm, "target": target_cm})
+        shear = self._tables.shear_at(near.model, self._keys.safety_factor)
+        if shear and check.usage <= 1 < shear.usage:
+            yield Message("gridwall.doubt_near_wall", {"case": case})
 
     def _swept(self, spacing_m: float) -> Wall:
         return replace(self.wall, width_m=spacing_m, length_m=self.case.sweep_length_m or spacing_m)

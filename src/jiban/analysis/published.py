@@ -34,7 +34,7 @@ CELLS_M = (
     *((width, length) for length in (10, 15) for width in (6, 8, 10, 12, 14, 16, 20)),
     *((width, 30) for width in (15, 20, 30, 40)),
 )
-_THICKNESS_M = 0.85
+THICKNESS_M = 0.85
 _SAND_KN_M3 = 17.64
 _DEEP_LAYER_M, _CLAY_VS_M_S, _DEEP_SAND_VS_M_S, _BASE_VS_M_S = 20.0, 200.0, 250.0, 400.0
 _VS_SLACK = 0.04
@@ -78,6 +78,12 @@ class Tables:
     """By model, water level and Fc."""
     shear: Mapping[Model, Shear]
 
+    def shear_at(self, model: Model, safety_factor: float) -> Shear | None:
+        """With the allowable stress at another safety factor than the report's."""
+        if not (shear := self.shear.get(model)):
+            return None
+        return Shear(shear.tau_kpa, shear.allowable_kpa * WAVES[model.wave].safety_factor / safety_factor)
+
 
 @dataclass(frozen=True)
 class Published:
@@ -104,7 +110,7 @@ def look_up(
     bottom_m = ground.assessable_to_m
     # The report's runs serve both water levels, so a wall from the higher one is its own too.
     from_water = _same_m(wall.top_m, ground.water_m) or _same_m(wall.top_m, WATER_LEVELS_M[0])
-    sized = from_water and _same_m(wall.bottom_m, bottom_m) and _same_m(wall.thickness_m, _THICKNESS_M)
+    sized = from_water and _same_m(wall.bottom_m, bottom_m) and _same_m(wall.thickness_m, THICKNESS_M)
     agrees = {
         "sand": sand is not None,
         "deep": _has_the_deep_ground(ground, bottom_m),
@@ -117,9 +123,8 @@ def look_up(
         return Published(tuple(part for part, same in agrees.items() if not same))
     n, sand_bottom_m, fc_pct = sand
     model = Model(wave, strength, *cell, n, sand_bottom_m)
-    if shear := tables.shear.get(model):
-        shear = Shear(shear.tau_kpa, shear.allowable_kpa * WAVES[wave].safety_factor / safety_factor)
-    return Published((), wave, tables.dcy.get((model, water_m, fc_pct)), shear)
+    dcy = tables.dcy.get((model, water_m, fc_pct))
+    return Published((), wave, dcy, tables.shear_at(model, safety_factor))
 
 
 def _sand(ground: Ground) -> tuple[int, int, int] | None:

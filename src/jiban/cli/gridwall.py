@@ -25,7 +25,7 @@ def command(
 
     spacings_m = case.spacings_m if sweeping or target_dcy is not None else ()
     screening = Screening(case, ground, motion, nilim_tables(), spacings_m)
-    treated, sweep = screening.treat(screening.wall), None
+    treated, sweep = screening.treat(screening.wall, target_dcy), None
     if spacings_m:
         label, quiet = analysis_words.sweep_title(screening), not sys.stderr.isatty()
         with click.progressbar(spacings_m, label=label, file=sys.stderr, show_pos=True, hidden=quiet) as bar:

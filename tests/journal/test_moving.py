@@ -6,8 +6,9 @@ import pytest
 
 from jiban.calc.site import assess_site
 from jiban.errors import InputError
+from jiban.journal.claiming_store import UNKNOWN_RAM
 from jiban.journal.runs import runs_of_token
-from jiban.journal.store import UNKNOWN_RAM, Store
+from jiban.journal.store import Store
 from jiban.journal.verification import verify
 from jiban.model import Doubt, Interval, Message, Sample, WaterReading
 

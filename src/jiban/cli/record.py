@@ -12,7 +12,8 @@ from jiban.cli.options import db_option
 from jiban.drivers.rigs.profiles import Profile, load_profile, shipped_names
 from jiban.errors import InputError, JibanError
 from jiban.i18n import say, t
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import RIG_TESTS, Sounding, Test
 
 

@@ -12,7 +12,8 @@ from jiban.importing.correcting import correct_from_sheet
 from jiban.importing.difference_words import difference_lines, kept_line
 from jiban.importing.differences import Change, Differences, differences, harmless_part
 from jiban.importing.outcome import Choice, Line, Outcome, Question, Request, details
-from jiban.journal.store import MAX_NAME_CHARS, Store
+from jiban.journal.names import MAX_NAME_CHARS
+from jiban.journal.store import Store
 from jiban.model import Doubt, Layer, Message, Sample, Sounding, WaterReading, undescribed
 
 _SAME_HOLE_SHARE = 0.5

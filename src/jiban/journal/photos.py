@@ -14,8 +14,9 @@ from jiban.errors import InputError, JibanError
 from jiban.journal import attachments, stamping
 from jiban.journal.histories import Write, read_what_is_sound
 from jiban.journal.membership import among, members
+from jiban.journal.names import UNCLAIMED
 from jiban.journal.registers import Held, differing, standing
-from jiban.journal.store import UNCLAIMED, Store
+from jiban.journal.store import Store
 from jiban.model import Message
 
 KIND = "photo"

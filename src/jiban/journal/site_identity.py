@@ -9,8 +9,9 @@ from jiban.journal import twins, writers
 from jiban.journal.identity_index import JOINING, TWIN
 from jiban.journal.journal import Journal
 from jiban.journal.membership import members
+from jiban.journal.names import checked_name
 from jiban.journal.stamping import checked_reason
-from jiban.journal.store import Store, checked_name
+from jiban.journal.store import Store
 from jiban.model import Twin
 from jiban.shapes import stored
 

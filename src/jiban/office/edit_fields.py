@@ -9,7 +9,8 @@ from jiban.calc.conditions import FOOTING_RANGE_M, MAGNITUDE_RANGE, METHODS, UNI
 from jiban.errors import InputError
 from jiban.formats.sheets.cells import iso_date
 from jiban.i18n import printable, t
-from jiban.journal.store import checked_name, needs_test
+from jiban.journal.claiming_store import needs_test
+from jiban.journal.names import checked_name
 from jiban.model import (
     SINKINGS,
     Interval,

@@ -10,7 +10,8 @@ from jiban.calc.hole_depth import hole_depth_m, lies_below_hole
 from jiban.errors import InputError
 from jiban.formats.reading import same_point
 from jiban.journal.fact_changes import correct_facts
-from jiban.journal.store import Store, is_unclaimed
+from jiban.journal.names import is_unclaimed
+from jiban.journal.store import Store
 from jiban.journal.survey_facts import set_conditions
 from jiban.model import Interval, Item, Layer, Position, Sample, Site, SiteConditions, Sounding, WaterReading
 from jiban.office import edit_fields

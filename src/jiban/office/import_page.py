@@ -16,7 +16,7 @@ from jiban.importing.files import Upload
 from jiban.importing.outcome import Choice, UnansweredError, shortened
 from jiban.importing.remembered import checked_setting
 from jiban.journal.membership import members
-from jiban.journal.store import MAX_NAME_CHARS, checked_name
+from jiban.journal.names import MAX_NAME_CHARS, checked_name
 from jiban.model import Test
 from jiban.office.context import NotFoundError, Office, status_of
 from jiban.office.rendering import render

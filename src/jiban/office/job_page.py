@@ -14,7 +14,8 @@ from jiban.errors import InputError, JibanError
 from jiban.formats.reading import same_point
 from jiban.i18n import t
 from jiban.journal import hiding, jobs
-from jiban.journal.store import Store, checked_name, is_unclaimed
+from jiban.journal.names import checked_name, is_unclaimed
+from jiban.journal.store import Store
 from jiban.model import Message, Site
 from jiban.office import laptop_names, laptops
 from jiban.office.context import NotFoundError, Office, page_of, status_of

@@ -5,7 +5,8 @@ from starlette.responses import RedirectResponse, Response
 
 from jiban.errors import InputError, JibanError
 from jiban.i18n import t
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import MAX_DEPTH_M, Doubt, Judgement, Site
 from jiban.office.context import Office, status_of
 from jiban.office.form_fields import FieldError, Form, parsed, reason_in

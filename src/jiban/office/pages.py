@@ -13,7 +13,7 @@ from jiban.errors import InputError, JibanError
 from jiban.formats.export.site_export import MEDIA_TYPES
 from jiban.i18n import t
 from jiban.journal import hiding, issues
-from jiban.journal.store import UNFINISHED
+from jiban.journal.site_store import UNFINISHED
 from jiban.office import authorship, conflict_form, issuing, laboratory_entry, laptop_names, laptops, nearby
 from jiban.office.context import (
     NotFoundError,

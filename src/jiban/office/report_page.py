@@ -13,7 +13,8 @@ from jiban.errors import InputError, JibanError
 from jiban.i18n import printable, t
 from jiban.journal import attachments, issues
 from jiban.journal.firm import firm_of
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.journal.survey_facts import set_for_site
 from jiban.office import issuing
 from jiban.office.context import NotFoundError, Office, status_of

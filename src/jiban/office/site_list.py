@@ -21,7 +21,8 @@ from jiban.i18n import LANGUAGES, t, using
 from jiban.journal import deliveries, twin_watch
 from jiban.journal.membership import OFFICE, within
 from jiban.journal.site_search import Listed, find_sites
-from jiban.journal.store import UNFINISHED, Store
+from jiban.journal.site_store import UNFINISHED
+from jiban.journal.store import Store
 from jiban.journal.writers import cautions
 from jiban.office import kept_summaries
 from jiban.office.intake import log

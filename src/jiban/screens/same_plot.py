@@ -6,7 +6,8 @@ from functools import partial
 from jiban import plot_extent
 from jiban.i18n import t
 from jiban.journal import site_identity
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import Site, Sounding, Twin
 from jiban.results import identity_words
 from jiban.screens.kit.dialogs import Notice, Option, Picker, text

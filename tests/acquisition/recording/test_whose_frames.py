@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from jiban.acquisition.recording import frame_ledger
-from jiban.journal.store import needs_test
+from jiban.journal.claiming_store import needs_test
 from tests.acquisition.recording.peer import (
     Peer,
     blows,

@@ -1,6 +1,6 @@
 """Doubts on the recording page, and readings that the operator puts in their right hole."""
 
-from jiban.journal.store import UNKNOWN_RAM
+from jiban.journal.claiming_store import UNKNOWN_RAM
 from jiban.model import Doubt, Message
 from tests.screens.helpers import new_point, on_screen, operator_at, ram
 

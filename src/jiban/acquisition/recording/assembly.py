@@ -7,7 +7,8 @@ from jiban.acquisition.recording.machine import Machine
 from jiban.acquisition.recording.ownership import Target
 from jiban.acquisition.recording.status import Status
 from jiban.drivers.rigs.profiles import Profile
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import Test
 
 

@@ -19,9 +19,10 @@ from jiban.errors import InputError, JibanError
 from jiban.i18n import t
 from jiban.journal import moving, runs
 from jiban.journal.journal import Journal
+from jiban.journal.names import is_unclaimed
 from jiban.journal.payloads import Payload
 from jiban.journal.runs import StoredRun
-from jiban.journal.store import Store, is_unclaimed
+from jiban.journal.store import Store
 from jiban.model import Interval, Message, Test
 
 AWAY_S = 300.0

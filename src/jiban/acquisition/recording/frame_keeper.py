@@ -16,9 +16,9 @@ from jiban.acquisition.recording.ownership import OLDER, Target
 from jiban.drivers.rigs.protocol import Reading, body_of
 from jiban.i18n import t
 from jiban.journal import moving, runs
+from jiban.journal.claiming_store import UNKNOWN_RAM
 from jiban.journal.payloads import item_payload
 from jiban.journal.runs import StoredRun
-from jiban.journal.store import UNKNOWN_RAM
 from jiban.model import MAX_DEPTH_M, Doubt, Message, Test
 
 _UNENDED = "rigwarning.unended"

@@ -33,7 +33,7 @@ from jiban.acquisition.recording.status import Status
 from jiban.drivers.lines import Damaged
 from jiban.drivers.rigs.protocol import FrameDecoder, Hello, Progress, Reading, frame
 from jiban.errors import InputError
-from jiban.journal.store import UNKNOWN_RAM
+from jiban.journal.claiming_store import UNKNOWN_RAM
 from jiban.model import Message, Test
 
 _MOST_RUNS = 16

@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from jiban.acquisition.recording.jobs import Place
 from jiban.i18n import t
 from jiban.journal import moving, runs
+from jiban.journal.names import is_unclaimed
 from jiban.journal.payloads import Payload
 from jiban.journal.runs import StoredRun
-from jiban.journal.store import UNFINISHED, Store, is_unclaimed
+from jiban.journal.site_store import UNFINISHED
+from jiban.journal.store import Store
 from jiban.model import Message, Sounding, Test
 
 OLDER = "hole.unclaimed_older"

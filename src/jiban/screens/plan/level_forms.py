@@ -5,7 +5,8 @@ from functools import partial
 
 from jiban.errors import InputError
 from jiban.i18n import t
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.journal.survey_facts import set_benchmark, set_staff
 from jiban.model import Site, Sounding
 from jiban.plot_plan import LONGEST_STAFF_M, Benchmark, Staff

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from jiban.errors import InputError
 from jiban.formats.sheets.cells import iso_date
 from jiban.journal import survey_facts
-from jiban.journal.store import Store, checked_name, needs_test
+from jiban.journal.claiming_store import needs_test
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import Sounding
 from jiban.screens.corrections import ask_reason
 from jiban.screens.desk import Desk

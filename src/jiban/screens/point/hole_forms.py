@@ -11,8 +11,10 @@ from itertools import count
 from jiban.errors import InputError
 from jiban.formats.reading import same_point
 from jiban.i18n import say, t
+from jiban.journal.claiming_store import needs_test
 from jiban.journal.moving import is_about_claim
-from jiban.journal.store import Store, checked_name, is_unclaimed, needs_test
+from jiban.journal.names import checked_name, is_unclaimed
+from jiban.journal.store import Store
 from jiban.model import Interval, Site, Sounding, Test
 from jiban.screens.kit.dialogs import Notice, Option, Picker, text
 from jiban.screens.kit.form import Ask, FieldError, Form, Values

@@ -3,7 +3,8 @@
 from functools import partial
 
 from jiban.i18n import t
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import MAX_DEPTH_M, TARGET_DEPTH_M, Doubt, Judgement, Sounding
 from jiban.screens.corrections import described, reason_form, stored_list
 from jiban.screens.desk import Desk

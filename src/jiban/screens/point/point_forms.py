@@ -9,7 +9,7 @@ from jiban.drivers.rigs.profiles import load_profile, shipped_names
 from jiban.errors import InputError
 from jiban.formats.reading import same_point
 from jiban.i18n import LANGUAGES, t, using
-from jiban.journal.store import checked_name
+from jiban.journal.names import checked_name
 from jiban.model import END_REASONS, RIG_TESTS, Position, Site, Sounding, Test
 from jiban.results import verdict_words
 from jiban.screens.desk import Desk, Rig

@@ -3,7 +3,7 @@
 from jiban.calc.site import assess_point, conditions_for
 from jiban.calc.verdict import Assessment
 from jiban.i18n import t
-from jiban.journal.store import needs_test
+from jiban.journal.claiming_store import needs_test
 from jiban.model import Site, Sounding
 from jiban.office_statistics import conditions_of
 from jiban.screens.page import Page

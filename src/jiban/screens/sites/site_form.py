@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from jiban.journal.store import Store, checked_name
+from jiban.journal.names import checked_name
+from jiban.journal.store import Store
 from jiban.model import CHECKLIST, Site
 from jiban.screens.kit.dialogs import text
 from jiban.screens.kit.form import Ask, Form, Values

@@ -12,7 +12,7 @@ from textual.widget import Widget
 
 from jiban.errors import InputError
 from jiban.i18n import say, t
-from jiban.journal.store import SiteRow
+from jiban.journal.site_store import SiteRow
 from jiban.model import Site, Sounding
 from jiban.screens.kit.dialogs import Option, Picker, failure, text
 from jiban.screens.kit.row_list import Rows

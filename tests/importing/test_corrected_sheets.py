@@ -346,3 +346,17 @@ def test_a_table_does_not_take_back_what_a_person_typed(plot):
 def test_a_name_that_is_spelled_another_way_is_not_doubled_in_silence(plot):
     plot.take(SHEET)
     assert "nearly that of No.1" in plot.take(replace(FIXED, point="NO-1"))
+
+
+def test_a_point_that_keeps_rows_from_a_table_of_the_same_name_is_named(plot):
+    plot.take(SHEET, replace(FIXED, point="No.2"), SampleTable("lab.csv", {"No.1": [Sample(1, 80)]}))
+    assert "No.1 keeps" not in plot.take(SampleTable("other.csv", {"No.2": [Sample(2, 10)]}))
+    assert "No.1 keeps its samples" in plot.take(SampleTable("lab.csv", {"No.2": [Sample(1, 81)]}))
+
+
+def test_an_export_of_two_points_of_one_name_adds_nothing_to_their_site(plot):
+    second = replace(SHEET, intervals=rows(9, 9, 8, 8, 7, 7))
+    plot.take(SHEET, second)
+    plot.adds_nothing(SHEET, replace(second, point="No.1 (2)"))
+    plot.take(replace(SHEET, point="No.1 (3)", intervals=rows(20, 21, 22)))
+    assert [each.point for each in plot.points] == ["No.1", "No.1", "No.1 (3)"]

@@ -18,11 +18,13 @@ from jiban.formats.findings import Findings
 from jiban.formats.reader_rules import TESTS, agreed_test, doubts_in, end_reason, usual_step_m
 from jiban.formats.sgf_blocks import Block, Line, blocks_in, part_of, unused_in
 from jiban.formats.sheets import cells
+from jiban.formats.sheets.spt import layers_around
 from jiban.formats.text_files import check_row_count, check_table_count, error_at
 from jiban.model import (
     END_REASONS,
     RIG_TESTS,
     Interval,
+    Layer,
     Message,
     Sounding,
     Test,
@@ -101,6 +103,7 @@ def _sounding(block: Block, test: Test, findings: Findings) -> Sounding:
         point or PurePath(header.name).stem,
         test,
         tuple(intervals),
+        layers=_layers_of_tests(intervals) if test == "spt" and intervals else (),
         water=water,
         date=cells.iso_date(header.text("HD")),
         end_reason=reason,
@@ -109,6 +112,15 @@ def _sounding(block: Block, test: Test, findings: Findings) -> Sounding:
         rig=unquote(header.text("JRIG")),
         weather=unquote(header.text("JWEATHER")),
     )
+
+
+def _layers_of_tests(tests: list[Interval]) -> tuple[Layer, ...]:
+    """SGF holds no layers, and without them the ground between two tests would be a gap.
+
+    The log may have ended with its last test, so they go no deeper.
+    """
+    end_m = max(test.bottom_m for test in tests)
+    return tuple(replace(layer, bottom_m=min(layer.bottom_m, end_m)) for layer in layers_around(tests))
 
 
 def _own_interval(row: Line, test: Test) -> Interval | None:

@@ -48,6 +48,8 @@ def add_table(
             used = True
         elif earlier := dropped.get(point.id):
             _add_results(store, request, outcome, f"{key}-{place}", point.id, results, table.name, earlier)
+        elif point.samples and _has_rows_of(as_read(store, point.id), table.name):
+            outcome.warn("reimport.rows_of_namesake", point=point.point, name=table.name)
     unused = ", ".join(table.strangers([point.point for point in named]))
     if not used and not any(question.answer == "leave" for question in outcome.questions):
         raise InputError("importing.no_match", name=table.name, unused=unused[:80], points=point_names(named))
@@ -79,6 +81,10 @@ def _dropped_points(store: Store, table: SampleTable, points: Sequence[Sounding]
                 if name == table.name or _is_half(by_point[point_id]):
                     dropped.setdefault(point_id, set()).add(name)
     return dropped
+
+
+def _has_rows_of(stored: AsRead, table_name: str) -> bool:
+    return any(slot.now and slot.table == table_name for slot in stored.of_kind(Sample))
 
 
 def _is_half(rows: list[bool]) -> bool:

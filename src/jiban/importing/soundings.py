@@ -1,6 +1,7 @@
 """A file's soundings into a site: as new points, or as corrections of the points that they are sheets of."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from math import cos, hypot, radians
@@ -23,6 +24,7 @@ _MOST_SEARCHED = 200
 _SAME_PLACE_M = 20.0
 """About a house plot, and more than a phone's position is out by."""
 _M_PER_DEGREE = 111_000.0
+_NUMBERED = re.compile(r"(.+) \(\d+\)")
 
 
 class SoundingImport:
@@ -65,7 +67,7 @@ class SoundingImport:
         """The likeliest of its namesakes. Two holes of one name in one file are never the same point."""
         namesakes = [
             point
-            for point in self._by_name[_name(sheet.point)]
+            for point in self._by_name[_name(sheet.point)] or self._exported_as(sheet)
             if (point.id, sheet.source) not in self._taken
             and (point.test == sheet.test or self._may_be_another_test(point, sheet))
             and _share(point, sheet) >= self._best_share(point, sheet)
@@ -76,6 +78,12 @@ class SoundingImport:
             return _share(point, sheet), point.test == sheet.test, is_same_day, point.source == sheet.source
 
         return max(namesakes, key=likeness, default=None)
+
+    def _exported_as(self, sheet: Sounding) -> list[Sounding]:
+        """An export calls the second of two points of one name ``P1 (2)``."""
+        found = _NUMBERED.fullmatch(sheet.point)
+        points = self._by_name[_name(found[1])] if found else []
+        return [point for point in points if len(points) > 1 and _share(point, sheet) >= _SAME_HOLE_SHARE]
 
     def _best_share(self, point: Sounding, sheet: Sounding) -> float:
         """Of the holes of that name in that file, so that the point is left for the one most like it."""

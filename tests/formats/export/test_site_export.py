@@ -11,6 +11,7 @@ from openpyxl import load_workbook
 from jiban import i18n
 from jiban.calc.conditions import Conditions
 from jiban.calc.site import assess_site
+from jiban.formats.export.sgf_writing import sgf_bytes
 from jiban.formats.export.site_export import export_bytes, export_notes
 from jiban.model import Doubt, Interval, Layer, Position, Sample, Site, Sounding, WaterReading
 from jiban.results.verdict_data import site_data
@@ -188,3 +189,9 @@ def test_what_was_in_doubt_is_still_in_doubt_when_read_back(format_name):
     doubted, sound = read_all(exported(format_name, site))
     assert [doubt.about for doubt in doubted.doubts] == ["readings", "water"]
     assert not sound.doubts
+
+
+def test_an_spt_read_back_from_sgf_has_no_gaps_between_its_tests():
+    tests = (Interval(1.15, 1.45, n=5, soil="砂"), Interval(2.15, 2.45, n=9, soil="粘土"))
+    back = read(sgf_bytes([Sounding("B-1", "spt", tests)]))
+    assert back.layers == (Layer(0, 1.8, "砂"), Layer(1.8, 2.45, "粘土"))

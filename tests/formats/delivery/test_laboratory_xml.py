@@ -146,3 +146,9 @@ def test_real_lists():
     }
     newer = read_sample_table(shared("samples/lab-list-dtd400.xml"))
     assert newer == {"BNo.1": [Sample(6.18, 10, soil="細粒分まじり礫質砂")]}
+
+
+@pytest.mark.parametrize(("typed", "said"), [("2.45", ""), ("24.5", "too long")])
+def test_a_sample_whose_bottom_lost_its_decimal_point_is_doubted(typed, said):
+    _, doubts, words = read(grading(12).replace("2.45", typed))
+    assert said in words and len(doubts) == bool(said)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from jiban.formats.account import Unused, as_typed
 from jiban.formats.delivery.laboratory import ROUNDING_PCT, Result, Value
 from jiban.formats.findings import Findings
+from jiban.formats.sample_depths import doubt_depths
 from jiban.formats.sheets.cells import folded
 from jiban.model import Message, Sample
 
@@ -27,7 +28,10 @@ def samples_of(results: Iterable[Result], findings: Findings) -> list[Sample]:
         else:
             values = {"name": result.source, "sample": result.label[0] or "-"}
             findings.leave_out(as_typed(result.source), Message("delivery.lab_unplaced", values))
-    samples = (_merged(group, findings) for group in _by_sample(placed))
+    groups = _by_sample(placed)
+    # The order of data sheets is that of their files, and says nothing of their depths.
+    doubt_depths(sorted(group[0][0] for group in groups), findings)
+    samples = (_merged(group, findings) for group in groups)
     return sorted(filter(None, samples), key=lambda sample: sample.depth_m)
 
 

@@ -11,6 +11,7 @@ from jiban.formats.sheets.findings import About, SheetFindings
 from jiban.formats.sheets.grid import NO_VALUE
 from jiban.formats.sheets.heading_rows import Field
 from jiban.formats.sheets.headings import Heading, hole_of_sample, is_harmless, is_hole_name, resembled
+from jiban.formats.sheets.hidden_columns import doubt_hidden_columns
 from jiban.formats.sheets.layout import Block
 from jiban.formats.sheets.tables import Table
 from jiban.formats.sheets.vocabulary import (
@@ -31,6 +32,8 @@ _TICKS = frozenset(
 _NO_TICKS = frozenset(("□", "☐", "×", "0", "FALSE"))
 _CORRECTED = re.compile("補正|修正|訂正|再|correct|revis")
 _SAMPLE_NUMBER = re.compile("試料(?:番号|名|no)|sample(?:no|id)")
+_NUMBERED = re.compile(r"no\.?0?(\d+)(?:$|\()")
+_FEWEST_NUMBERED = 3
 _SHOWN_UNITS = {
     "kn": "kN",
     "n": "N",
@@ -83,6 +86,8 @@ class Columns:
             self._split_ranges(table)
             self._settle_labels(table)
             self._find_holes_of_samples(table)
+            if block.sheet.hidden_columns:
+                doubt_hidden_columns(block, table)
         for each in block.fields:
             if each.index not in self.used and any(self.cells[each.index]):
                 self._pass_over(each, table)
@@ -221,7 +226,7 @@ class Columns:
         for each in self.block.fields:
             texts = self.cells[each.index]
             given = [text for text in texts if text and text not in cells.DITTO]
-            if each.is_set or not given:
+            if each.is_set or not given or _only_numbers_samples(each, given, table):
                 continue
             if each.index not in self.used or each.meaning in DEPTHS:
                 table.other_texts += given
@@ -270,6 +275,16 @@ def _names_holes(numbers: Sequence[str], table: Table) -> bool:
         and len(changes) < len(depths) - 1
         and all(depths[row] <= depths[row - 1] for row in changes)
     )
+
+
+def _only_numbers_samples(column: Field, texts: list[str], table: Table) -> bool:
+    """No.1, No.2, No.3 at ever greater depths. Two samples are as often one from each of two holes."""
+    if len(texts) < _FEWEST_NUMBERED or not _SAMPLE_NUMBER.search(cells.squeezed(column.title)):
+        return False
+    numbers = [found[1] if (found := _NUMBERED.match(cells.folded(text))) else "" for text in texts]
+    depths = [cells.rough_depth(text) for text in table.columns[next(filter(table.has, DEPTHS))]]
+    is_counted = numbers == [str(number + 1) for number in range(len(depths))]
+    return is_counted and all(upper < lower for upper, lower in pairwise(depths))
 
 
 def _could_change(title: str, table: Table, has_numbers: bool) -> About | None:

@@ -46,6 +46,7 @@ class Sheet:
     """Rows that are hidden or struck through."""
     floating: tuple[Row, ...] = ()
     """The texts of comments and text boxes, which lie in no cell."""
+    hidden_columns: frozenset[int] = frozenset()
 
     def error(self, line: int, cause: Message) -> InputError:
         return error_at(self.name, line, cause)

@@ -97,7 +97,11 @@ def joined(pieces: list[Piece]) -> list[Piece]:
 
 def _sure(fact: Remark, table: Table) -> Remark:
     """What stands between two pages of one hole is that hole's."""
-    return replace(fact, is_unsure=fact.line in table.sheet.hidden_lines) if fact.is_unsure else fact
+    if not fact.is_unsure:
+        return fact
+    # The value may lie in any column from its label's on.
+    may_be_hidden = any(index >= fact.index for index in table.sheet.hidden_columns)
+    return replace(fact, is_unsure=may_be_hidden or fact.line in table.sheet.hidden_lines)
 
 
 def _continues(earlier: Piece, later: Piece) -> bool:

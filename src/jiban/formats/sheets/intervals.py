@@ -1,6 +1,7 @@
 """The rows of a sounding's table as intervals. A row without its reading is a gap, never a guess."""
 
 import re
+from itertools import pairwise
 
 from jiban.formats.sheets import cells, cross_checks
 from jiban.formats.sheets.counts import Counts, counts_of, loads_of
@@ -8,7 +9,7 @@ from jiban.formats.sheets.crew_columns import described
 from jiban.formats.sheets.depths import spans_m
 from jiban.formats.sheets.grid import Down
 from jiban.formats.sheets.tables import Numbers, Table
-from jiban.formats.sheets.vocabulary import COUNTS, NOT_TURNED
+from jiban.formats.sheets.vocabulary import COUNTS, DISOWNED, NOT_TURNED
 from jiban.model import STEP_MM, Interval, Message, Test
 
 _NOT_TURNED = re.compile(f"(?:{NOT_TURNED})(?!なし|無)")
@@ -66,11 +67,41 @@ def measured(table: Table, test: Test, rows: list[Interval]) -> list[Interval]:
     if missing:
         left_out = Message("infile.left_out", {"count": len(missing), "line": missing[0]})
         table.findings.pass_over(missing[0], left_out, tell=True)
-    hidden = [row for row, line in enumerate(table.lines[:stop]) if line in table.sheet.hidden_lines]
-    cross_checks.doubt_rows(
-        table, rows, [row for row in hidden if _is_measured(rows[row])], "unread.hidden_rows"
-    )
+    _doubt_marked(table, rows)
+    if not rows[0].soil and rows[-1].soil and not table.is_export:
+        _doubt_boundaries(table, rows)
     return intervals
+
+
+def _doubt_marked(table: Table, rows: list[Interval]) -> None:
+    """Rows that are hidden or struck through, or whose remarks disown them."""
+    if table.sheet.hidden_lines:
+        hidden = [row for row, line in enumerate(table.lines) if line in table.sheet.hidden_lines]
+        cross_checks.doubt_rows(
+            table, rows, [row for row in hidden if _is_measured(rows[row])], "unread.hidden_rows"
+        )
+    if not table.is_export and DISOWNED.search(" ".join(table.columns.get("remark", ()))):
+        disowned = [at for at, row in enumerate(rows) if _is_measured(row) and DISOWNED.search(row.remark)]
+        cross_checks.doubt_rows(table, rows, disowned, "unread.disowned_rows")
+
+
+def _doubt_boundaries(table: Table, rows: list[Interval]) -> None:
+    """Names that do not begin with the readings may stand in the middle of their layers, or at the foot.
+
+    A sample of clay would then excuse the top of the sand under it.
+    """
+    named = [at for at, name in enumerate(table.words("soil")) if name]
+    if 2 * len(named) >= len(rows) or not any(row.bottom_m and _is_measured(row) for row in rows[: named[0]]):
+        return
+    unsure = [
+        (upper, lower)
+        for upper, lower in pairwise(named)
+        if lower > upper + 1 and rows[upper].soil != rows[lower].soil
+    ]
+    if unsure:
+        why = Message("unread.soil_boundaries", {"line": table.lines[named[0]]})
+        depths_m = sorted((rows[unsure[0][0]].bottom_m, rows[unsure[-1][1]].top_m))
+        table.findings.doubt("readings", why, max(depths_m[0], 0.0), depths_m[1])
 
 
 def soils_of_rows(table: Table) -> list[str]:

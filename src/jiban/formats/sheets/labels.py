@@ -71,7 +71,7 @@ def margins_of(layout: Layout) -> list[list[Margins]]:
     remarks = _remarks_in(sorted(layout.loose, key=lambda row: row.line))
     for remark in (*remarks, *_floating_notes(bands[0][0].sheet, remarks)):
         zones[bisect_right(starts, remark.line)].append(remark)
-    hidden = bands[0][0].sheet.hidden_lines
+    hidden, hidden_columns = bands[0][0].sheet.hidden_lines, bands[0][0].sheet.hidden_columns
     rows = {row.line: row for row in layout.loose}
     filled = set(rows)
     footer_keys = {remark.key for remark in zones[-1] if remark.line > ends[-1]}
@@ -93,8 +93,10 @@ def margins_of(layout: Layout) -> list[list[Margins]]:
             panel = _panel(bands[owner], remark.index)
             if remark.key == "water":
                 # One label at the left may serve a row of points, of which the first was left blank.
-                of_value = _panel(bands[owner], _value_index(remark, rows[remark.line]))
-                panel, remark = of_value, replace(remark, is_unsure=remark.is_unsure or of_value != panel)
+                index = _value_index(remark, rows[remark.line])
+                of_value = _panel(bands[owner], index)
+                is_unsure = remark.is_unsure or of_value != panel or index in hidden_columns
+                panel, remark = of_value, replace(remark, is_unsure=is_unsure)
             if remark.text:
                 margins[owner][panel].add(remark)
     return margins

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from jiban.formats.account import HOLE_MENTIONED
+from jiban.formats.sample_depths import doubt_depths
 from jiban.formats.sheets import cells
 from jiban.formats.sheets.depths import depths_m, required_depths_m
 from jiban.formats.sheets.findings import About
@@ -11,6 +12,7 @@ from jiban.formats.sheets.grid import Across
 from jiban.formats.sheets.headings import holes_named_in
 from jiban.formats.sheets.labels import Margins
 from jiban.formats.sheets.tables import Numbers, Table
+from jiban.formats.sheets.vocabulary import DISOWNED, ESTIMATED_RESULT
 from jiban.model import Interval, Layer, Message, Sample, SoilType
 
 _NON_PLASTIC = ("np", "nonplastic", "非塑性")
@@ -25,10 +27,16 @@ def samples_of(table: Table, rows: Sequence[Interval] = ()) -> list[Sample]:
     if rows and not table.has("depth"):
         depths = [round((row.top_m + row.bottom_m) / 2, 6) for row in rows]
     else:
-        depths = _middle_depths_m(table)
+        ends_m = _ends_m(table)
+        depths = [
+            top_m if top_m == bottom_m else round((top_m + bottom_m) / 2, 6) for top_m, bottom_m in ends_m
+        ]
+        if not table.is_export:
+            doubt_depths(ends_m, table.findings)
     fines, clay = _fines_and_clay(table, depths)
     if not rows and not table.is_export:
         _doubt_one_hole(table, depths)
+        _doubt_disowned(table, depths)
     if not rows:
         _doubt_hidden(table, "samples")
     columns = (
@@ -84,15 +92,15 @@ def _within(table: Table, meaning: str, low: float, high: float, texts: list[str
     return values
 
 
-def _middle_depths_m(table: Table) -> list[float]:
+def _ends_m(table: Table) -> list[tuple[float, float]]:
     """A sample is a length of core, given by one depth or by both its ends."""
     ends = [depths_m(table, meaning) for meaning in (("depth",) if table.has("depth") else ("top", "bottom"))]
-    middles = []
+    ends_m = []
     for row, depths in enumerate(zip(*ends, strict=True)):
         if not (known := [depth for depth in depths if depth is not None]):
             raise table.error(row, Message("infile.no_depth"))
-        middles.append(known[0] if len(set(known)) == 1 else round(sum(known) / 2, 6))
-    return middles
+        ends_m.append((known[0], known[-1]))
+    return ends_m
 
 
 def _fines_and_clay(table: Table, depths: list[float]) -> tuple[Numbers, Numbers]:
@@ -148,6 +156,15 @@ def _doubt_one_hole(table: Table, depths: list[float]) -> None:
         table.findings.doubt(
             "samples", Message("unread.several_holes", {"line": table.line, "heading": heading})
         )
+
+
+def _doubt_disowned(table: Table, depths: list[float]) -> None:
+    remark = ""
+    for depth_m, line, text in zip(depths, table.lines, table.columns.get("remark", ()), strict=False):
+        remark = remark if text in cells.DITTO else text
+        if DISOWNED.search(remark) or ESTIMATED_RESULT.search(cells.folded(remark)):
+            why = Message("unread.doubtful_note", {"line": line, "typed": remark[:60]})
+            table.findings.doubt("samples", why, depth_m, depth_m)
 
 
 def _doubt_hidden(table: Table, about: About) -> None:

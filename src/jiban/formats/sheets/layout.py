@@ -28,6 +28,9 @@ from jiban.model import Message
 from jiban.text import half_width
 
 _TOTAL = re.compile("合計|小計|計|平均値?|最大値?|最小値?|totals?|sum|mean|average")
+_DEPTH_IN_WORDS = re.compile(
+    r"(?:約|深[さ度]|g\.?l\.?|-)*\d+(?:\.\d|c?m|付近|前後)|(?:表[層土]|地表|孔底)\w{0,3}$"
+)
 _ALL_COLUMNS = range(MAX_COLUMNS + 1)
 
 
@@ -44,6 +47,8 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     fault: tuple[int, Message] | None = None
     """The first row that can be neither read nor passed over."""
+    sample_columns: list[int] = field(default_factory=list)
+    """In a form on its side, the sheet's column that each row came from."""
 
     @property
     def is_known(self) -> bool:
@@ -256,7 +261,12 @@ def _let_go(rows: list[Row], band: list[Block], layout: Layout, values: set[int]
     for block in band:
         places = [field.index for field in block.fields if field.meaning and field.meaning not in TEXTS]
         for row in rows:
-            if block.fault or row.line in values or is_comment(row) or _is_labelled(row, block):
+            if block.fault or row.line in values or is_comment(row):
+                continue
+            if _has_depth_in_words(row, block):
+                block.fault = row.line, Message("infile.no_depth")
+                continue
+            if _is_labelled(row, block):
                 continue
             texts = [text for index in places if (text := row.at(index))]
             numbers = sum(map(cells.is_number, texts))
@@ -265,6 +275,14 @@ def _let_go(rows: list[Row], band: list[Block], layout: Layout, values: set[int]
                 block.fault = row.line, Message("infile.no_value")
             elif numbers > 1 or (may_be_reading and not _is_prose(next(filter(None, row.cells)))):
                 block.fault = row.line, Message("infile.no_depth")
+
+
+def _has_depth_in_words(row: Row, block: Block) -> bool:
+    """A sample at 4.5m付近 has one number, as a footnote may. No gap would show that it was dropped."""
+    if not any(each.meaning in LABORATORY and cells.is_number(row.at(each.index)) for each in block.fields):
+        return False
+    depths = (cells.folded(row.at(each.index)[:60]) for each in block.fields if each.meaning in DEPTHS)
+    return any(_DEPTH_IN_WORDS.match(text) and not _TOTAL.search(text) for text in depths)
 
 
 def _is_prose(text: str) -> bool:

@@ -11,7 +11,7 @@ from jiban.formats.sheets import cells
 from jiban.formats.sheets.findings import About, distinct
 from jiban.formats.sheets.labels import Margins, Remark
 from jiban.formats.sheets.tables import Table
-from jiban.formats.sheets.vocabulary import LENGTH
+from jiban.formats.sheets.vocabulary import ESTIMATED_RESULT, LENGTH
 from jiban.formats.sheets.water import water_of, weigh_water_marks, weigh_water_note
 from jiban.model import Message, Position, Sounding
 from jiban.text import half_width
@@ -108,6 +108,7 @@ def _pass_over_note(note: Remark, table: Table) -> None:
     if (
         (_DISOWNS.search(plain) and any(map(str.isdigit, plain)))
         or (_PER_METRE.search(plain) and table.has("turns") and not table.has("nsw"))
+        or (table.kind == "sample" and ESTIMATED_RESULT.search(plain))
         or _may_shift_depths(plain, table)
         or (_TORQUE_UNIT.search(plain) and table.has("torque") and not table.unit("torque"))
     ):

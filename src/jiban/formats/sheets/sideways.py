@@ -81,6 +81,7 @@ def _turned(sheet: Sheet, rows: list[Row], start: int, settings: Settings) -> Bl
             continue
         if any(cells.is_depth(sample.at(field.index)) for field in depths):
             block.rows.append(sample)
+            block.sample_columns.append(index)
         elif any(cells.is_number(sample.at(field.index)) for field in block.fields if field.heading):
             block.fault = depths[0].line if depths else block.line, Message("infile.no_depth")
     return block

@@ -60,8 +60,8 @@ WORDS: Mapping[str, Words] = {
         "観察 貫入 や と 欄",
     ),
     "fc": Words(
-        "細粒分 fines fc 75μm通過 0075mm通過 0074mm通過",
-        f"{_SHARE} 率 質量百分率 0075mm未満 75μm未満 75μm以下",
+        "細粒分 fines fc 75μm通過 0075mm通過 0074mm通過 0075mm未満 0075mm以下 75μm未満 75μm以下",
+        f"{_SHARE} 率 質量百分率",
         _PERCENT,
     ),
     "ip": Words("塑性指数 plasticityindex ip pi", "", _PERCENT),
@@ -123,6 +123,14 @@ SINKING = "自沈|ストン|スルスル|ユックリ|ゆっくり|ジンワリ|
 SOUNDS = "シャリ|ジャリ|ガリ|ゴリ|無音|礫|レキ|ガラ"
 NOT_TURNED = "打撃|打込|打ち込|貫入不[能可]|空転|掘削|削孔|試掘|手掘|はつり|refusal|struck|predrill"
 """The rod went down by other means than its load and its turns, or not at all."""
+DISOWNED = re.compile(
+    "(?:無効|誤記|故障|参考値|信頼でき|取り?違え|[Ii]nvalid|[Ff]aulty)(?!は?(?:なし|無し|る))"
+)
+"""A row's own remark says that its values do not count."""
+ESTIMATED_RESULT = re.compile(
+    "(?:細粒分(?:含有率)?|fc|塑性指数|ip)(?:は[^、。,]{0,10}|[:(]?)(?:目視|推定|想定|仮定)|^(?:推定|想定|仮定)値$"
+)
+"""A result in a laboratory's table that was not measured."""
 
 SOIL_TICKS = re.compile("砂質土|粘性土|礫質土|腐植土|有機質土|盛土|ローム")
 REMARK_TICKS = re.compile(f"(?:{SINKING}|{SOUNDS}){{1,2}}|打撃|空転|貫入不能")

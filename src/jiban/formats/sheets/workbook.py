@@ -61,6 +61,10 @@ _DAMAGE = (
 )
 
 
+class _Amended(str):
+    """The text of a cell in which some characters were struck through, without those."""
+
+
 class _Style(NamedTuple):
     is_percent: bool = False
     is_date: bool = False
@@ -114,11 +118,11 @@ def _sheets(archive: zipfile.ZipFile, name: str) -> Iterator[Sheet]:
     for entry in entries:
         title = entry.get("name", "")
         if path := unread.pop({_local(key): value for key, value in entry.items()}["id"], None):
-            rows, hidden = _rows(book, path, f"{name} [{title}]")
+            rows, hidden, hidden_columns = _rows(book, path, f"{name} [{title}]")
             check_row_count(row_count := row_count + len(rows), name)
             is_hidden = entry.get("state", "visible") != "visible"
             floating = tuple(islice(_floating_texts(archive, path, seen), _MOST_FLOATING))
-            yield Sheet(f"{name} [{title}]", rows, title, is_hidden, hidden, floating)
+            yield Sheet(f"{name} [{title}]", rows, title, is_hidden, hidden, floating, hidden_columns)
 
 
 def _floating_texts(archive: zipfile.ZipFile, path: str, seen: set[str]) -> Iterator[Row]:
@@ -164,11 +168,22 @@ def _relations(archive: zipfile.ZipFile, path: str) -> dict[str, tuple[str, str]
 
 def _rich_text(item: Element) -> str:
     """Japanese Excel keeps how a word was typed beside it, in ``rPh``. That is no part of the text."""
-    runs = [item, *(child for child in item if _local(child.tag) == "r")]
+    runs = [child for child in item if _local(child.tag) == "r"]
+    if runs and len(standing := [run for run in runs if not _is_struck(run)]) < len(runs):
+        # A 6 struck out and an 8 typed after it are not 68.
+        return _Amended(_joined(item, *standing) or _joined(item, *runs))
+    return _joined(item, *runs)
+
+
+def _joined(*runs: Element) -> str:
     text = "".join(part.text or "" for run in runs for part in run if _local(part.tag) == "t")
     text = _ESCAPED_CONTROL.sub(" ", text).strip()
     # As CSV would hold it, so that an apostrophe of its own is not taken for an escape.
     return cell_text(text) if text.startswith("'") else text
+
+
+def _is_struck(font: Element) -> bool:
+    return any(_local(part.tag) == "strike" and part.get("val", "1") in _TRUE for part in font.iter())
 
 
 def _styles(archive: zipfile.ZipFile, path: str | None) -> dict[str, _Style]:
@@ -176,11 +191,7 @@ def _styles(archive: zipfile.ZipFile, path: str | None) -> dict[str, _Style]:
     codes = _BUILT_IN | {
         each.get("numFmtId", ""): each.get("formatCode", "") for each in lists.get("numFmts", ())
     }
-    struck = {
-        str(number)
-        for number, font in enumerate(lists.get("fonts", ()))
-        if any(_local(part.tag) == "strike" and part.get("val", "1") in _TRUE for part in font)
-    }
+    struck = {str(number) for number, font in enumerate(lists.get("fonts", ())) if _is_struck(font)}
     styles = {}
     for number, style in enumerate(lists.get("cellXfs", ())):
         styles[str(number)] = _style(codes.get(style.get("numFmtId", ""), ""), style.get("fontId") in struck)
@@ -195,26 +206,29 @@ def _style(format_code: str, is_struck: bool) -> _Style:
     return _Style("%" in code, is_date, is_struck, datum[0].upper() if datum else "", unit[0] if unit else "")
 
 
-def _rows(book: _Book, path: str, name: str) -> tuple[list[Row], frozenset[int]]:
+def _rows(book: _Book, path: str, name: str) -> tuple[list[Row], frozenset[int], frozenset[int]]:
+    """Also gives the lines that are hidden or struck through, and the hidden columns."""
     rows: dict[int, list[str]] = {}
-    hidden, ranges = set(), []
+    hidden: set[int] = set()
+    others: dict[str, list[Element]] = {"mergeCell": [], "col": []}
     formulas: list[tuple[list[str], int]] = []
     line = width = 0
-    for tag, element in _elements(book.archive, path, "row", "mergeCell"):
-        if tag == "mergeCell":
-            ranges.append(element.get("ref", ""))
+    for tag, element in _elements(book.archive, path, "row", *others):
+        if tag != "row":
+            others[tag].append(element)
             continue
         line = int(element.get("r", line + 1))
         if line > _LAST_ROW or len(rows) > MAX_ROWS:
             raise InputError("infile.too_many_rows", name=name, limit=MAX_ROWS)
         texts: list[str] = []
+        is_hidden = _is_hidden(element, "ht")
         for index, text, is_formula, style in _cells(book, element):
             if index >= MAX_COLUMNS:
                 raise error_at(name, line, Message("infile.too_many_columns", {"limit": MAX_COLUMNS}))
             texts += [""] * (index + 1 - len(texts))
             texts[index] = text
             formulas += [(texts, index)] if is_formula else []
-            if style.is_struck or element.get("hidden") in _TRUE:
+            if is_hidden or style.is_struck or type(text) is _Amended:
                 hidden.add(line)
         if texts:
             rows[line] = texts
@@ -225,7 +239,18 @@ def _rows(book: _Book, path: str, name: str) -> tuple[list[Row], frozenset[int]]
     if book.was_never_calculated and all(texts[index] == "0" for texts, index in formulas):
         for texts, index in formulas:
             texts[index] = NO_VALUE
-    return _filled_out(rows, ranges, width), frozenset(hidden)
+    ranges = [each.get("ref", "") for each in others["mergeCell"]]
+    return _filled_out(rows, ranges, width), frozenset(hidden), _hidden_columns(others["col"])
+
+
+def _hidden_columns(groups: list[Element]) -> frozenset[int]:
+    hidden = (each for each in groups if _is_hidden(each, "width"))
+    spans = ((int(each.get("min", 1)), int(each.get("max", 0))) for each in hidden)
+    return frozenset(at for first, last in spans for at in range(max(first, 1) - 1, min(last, MAX_COLUMNS)))
+
+
+def _is_hidden(row_or_column: Element, size: str) -> bool:
+    return row_or_column.get("hidden") in _TRUE or row_or_column.get(size) in ("0", "0.0")
 
 
 def _filled_out(rows: dict[int, list[str]], ranges: list[str], width: int) -> list[Row]:

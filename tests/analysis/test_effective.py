@@ -1,5 +1,7 @@
 """The effective-stress solvers, on the real engine."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -152,6 +154,30 @@ def test_soil_that_holds_under_strong_shaking_is_provisional(peak_gal, provision
     assert (data["provisional"], data["liquefied_at_m"]) == (provisional, [])
     # The one point is above the water, and must not hide the soil below it.
     assert data["points"][0]["ru_max"] is None and data["ru_max"] == result.profile[0].ru_max > 0
+
+
+@needs_engine
+@pytest.mark.parametrize(
+    ("changes", "reasons"),
+    [
+        ((("= 10", "= 17"),), []),
+        ((("= 10", "= 16"),), ["effective.doubt_short"]),
+        ((("= 10", "= 29\nmagnitude = 9"),), ["effective.doubt_short"]),
+        ((("= 10", "= 17"), ("[ground]", "[ground]\nsublayer_m = 2")), ["shaking.coarse"]),
+    ],
+)
+def test_too_few_cycles_or_slices_cannot_settle_that_soil_holds(changes, reasons):
+    """Between 15 s at M 7.3 and 30 s at M 9, the default M 7.5 needs 16.8 s."""
+    text = edited(THIN, ("bottom_m = 3", "bottom_m = 2.5"), *changes)
+    assert keys(effective_of(text, "column", replace(INSTANT, seed=1)).reasons) == reasons
+
+
+@needs_engine
+def test_keys_that_only_the_other_commands_use_are_named():
+    changes = (("[wall]", "[wall]\ncalibration = 1.5"), ("[base]", "[base]\ndamping_pct = 2"))
+    result = effective_of(edited(THIN, ("n = 5", "n = 90"), *changes), "2d", INSTANT)
+    assert {"effective.wall_keys_unused", "effective.base_damping_unused"} <= set(keys(result.warnings))
+    assert {row[2] for row in effective_words.points_table(result).rows} == {">0.6"}
 
 
 @pytest.fixture(scope="module")

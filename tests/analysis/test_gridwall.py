@@ -119,17 +119,29 @@ MATCHED = edited(SMALL, ("surface_peak_gal = 200", "synthetic = 'matched'\npeak_
     ("changes", "reason"),
     [
         ((), None),
-        ((("peak_gal = 100", "surface_peak_gal = 350"), ("n = 5", "n = 20")), "doubt_strong"),
-        ((("peak_gal = 100", "peak_gal = 150\ninput = 'within'"), ("n = 5", "n = 20")), "doubt_strong"),
-        ((("'matched'", "'random'"),), "doubt_random"),
-        ((("mm2 = 1.5", "mm2 = 5"),), "odd_strength"),
+        ((("peak_gal = 100", "surface_peak_gal = 350"), ("n = 5", "n = 20")), "gridwall.doubt_strong"),
+        (
+            (("peak_gal = 100", "peak_gal = 150\ninput = 'within'"), ("n = 5", "n = 20")),
+            "gridwall.doubt_strong",
+        ),
+        ((("'matched'", "'random'"),), "gridwall.doubt_random"),
+        ((("mm2 = 1.5", "mm2 = 5"),), "gridwall.odd_strength"),
+        ((("[wall]", "[solver]\nstrain_ratio = 0.8\n[wall]"),), "gridwall.doubt_strain_ratio"),
+        ((("[wall]", "[solver]\nstrain_ratio = 0.6\n[wall]"),), None),
+        ((("[ground]", "[ground]\nsublayer_m = 1"),), None),
+        ((("[ground]", "[ground]\nsublayer_m = 2"),), "shaking.coarse"),
+        # The sand is one thin slice, and the wall goes on through thick ones.
+        (
+            (("water_m = 1", "water_m = 5.5\nsublayer_m = 4"), ("[wall]", "[wall]\nbottom_m = 10")),
+            "shaking.coarse",
+        ),
     ],
 )
 def test_a_pass_beyond_the_calibration_is_provisional_wherever_it_shows(changes, reason):
     screening = screening_of(edited(MATCHED, *changes))
     sweep = screening.sweep([8], 100)
     (cell,) = sweep.cells
-    assert sweep.meets(cell) and keys(cell.reasons) == ([f"gridwall.{reason}"] if reason else [])
+    assert sweep.meets(cell) and keys(cell.reasons) == ([reason] if reason else [])
     data = gridwall_data(screening, cell, sweep)
     flags = [each["provisional"] for each in (data, data["sweep"], *data["sweep"]["cells"])]
     facts = dict(analysis_words.cell_facts(screening, cell))

@@ -7,18 +7,19 @@ import numpy as np
 import pytest
 
 from jiban.analysis.case_ground import ground_of
-from jiban.analysis.gridwall import Sweep
+from jiban.analysis.gridwall import Screening, Sweep
 from jiban.analysis.matched_motion import matched
 from jiban.analysis.motion import Motion
-from jiban.analysis.near_cases import near_case
-from jiban.analysis.published import Dcy, Model, Published, Shear, look_up
+from jiban.analysis.near_cases import near_cases
+from jiban.analysis.published import Dcy, Model, Published, Shear, Tables, look_up
 from jiban.analysis.wall import wall_of, ways
 from jiban.formats.cases.case_file import parse_case
 from jiban.formats.cases.nilim_tables import nilim_tables
+from jiban.i18n import say
 from jiban.results import analysis_words
 from jiban.results.analysis_data import gridwall_data
 from tests.analysis import nilim_validation
-from tests.analysis.helpers import GRID, edited, keys, screening_of
+from tests.analysis.helpers import GRID, edited, keys, loaded, screening_of
 from tests.analysis.nilim_cells import FITTED, FITTED_SEEDS, HELD_OUT, cells
 from tests.support import shared
 
@@ -100,7 +101,7 @@ def test_a_case_between_or_beyond_the_tables_gets_no_value(change, part):
 def near(*changes, peaks_gal=(151, 200)):
     case = parse_case(edited(TEXT, *changes), "case.toml")
     ground = ground_of(case)
-    return near_case(ground, wall_of(case.wall, ground, case.file), case.shaking.magnitude, *peaks_gal)
+    return near_cases(ground, wall_of(case.wall, ground, case.file), case.shaking.magnitude, *peaks_gal)
 
 
 @pytest.mark.parametrize(
@@ -123,13 +124,39 @@ def near(*changes, peaks_gal=(151, 200)):
     ],
 )
 def test_a_case_a_little_off_the_tables_is_near_it(old, close, far):
-    assert near((old, close)) == (Model("a", 1.5, 12, 15, 5, 10), 1, 20)
-    assert near((old, far)) is None
+    assert near((old, close))[0] == (Model("a", 1.5, 12, 15, 5, 10), 1, 20)
+    assert not near((old, far))
+
+
+@pytest.mark.parametrize(
+    ("change", "part", "values"),
+    [
+        (("width_m = 12\nlength_m = 15", "width_m = 14.9\nlength_m = 10"), "width_m", [10, 14]),
+        (("width_m = 12", "width_m = 7"), "width_m", [8, 6]),
+        (("width_m = 12", "width_m = 6.1"), "width_m", [6]),
+        (("mm2 = 1.5", "mm2 = 0.85"), "strength_n_mm2", [0.75, 1]),
+        (("mm2 = 1.5", "mm2 = 0.88"), "strength_n_mm2", [1]),
+        (("bottom_m = 10", "bottom_m = 17.5"), "sand_bottom_m", [20, 15]),
+        (("bottom_m = 10", "bottom_m = 16.5"), "sand_bottom_m", [15]),
+    ],
+)
+def test_a_milder_case_is_near_beside_the_nearest_and_a_harsher_one_is_not(change, part, values):
+    assert list(dict.fromkeys(getattr(each.model, part) for each in near(change))) == values
+
+
+def test_widening_a_cell_that_the_table_fails_does_not_settle_it():
+    """14.9 × 10 m is nearest to the table's 10 × 15 m, which passes, and wider than its 14 × 10 m."""
+    passing, failing = (Model("a", 1.5, *cell, 5, 10) for cell in ((10, 15), (14, 10)))
+    tables = Tables({(passing, 1, 20): Dcy(4.0, False), (failing, 1, 20): Dcy(60.0, False)}, {})
+    text = edited(TEXT, ("= 60", "= 10"), ("width_m = 12\nlength_m = 15", "width_m = 14.9\nlength_m = 10"))
+    screening = Screening(*loaded(text), tables)
+    (reason,) = screening.treat(screening.wall, 50).reasons
+    assert "60.0 cm" in say(reason) and "14 × 10 m" in say(reason)
 
 
 def test_a_motion_is_near_by_either_peak():
     assert near(peaks_gal=(160, 240)) == near(peaks_gal=(120, 195)) == near()
-    assert near(peaks_gal=(100, 140)) is None
+    assert near(peaks_gal=(100, 140)) == []
 
 
 def test_a_pass_next_to_a_published_failure_is_provisional_and_takes_no_value():

@@ -128,7 +128,40 @@ def test_a_case_finds_its_files_beside_itself(case, tmp_path):
     # The case describes its own files, not those given in their place.
     other = run_json("response", path, "--sounding", SHEET)
     assert other["water_m"] == 1.2 and "No Fc" in other["reasons"][0]
+    assert "another sounding than the case's: sounding.samples, sounding.water_m." in other["warnings"][0]
+    assert run_json("response", path, "--sounding", tmp_path / "data" / "ram.csv") == result
     assert "no known unit" in refusal("response", path, "--motion", tmp_path / "波.txt")
+
+
+def test_what_a_case_gives_and_cannot_be_used_is_named(case, tmp_path):
+    def warnings(text, *options):
+        return " ".join(run_json("response", case(text), *options)["warnings"])
+
+    assert not warnings(SMALL + "[sounding]\ntest = 'srs'")
+    assert "is named: sounding.water_m, sounding.fc_pct." in warnings(
+        SMALL + "[sounding]\nwater_m = 0\nfc_pct = 0"
+    )
+    assert "not used" not in warnings(edited(SMALL, ("water_m = 1", "water_m = 1.2")), "--sounding", SHEET)
+    db = tmp_path / "site.db"
+    assert run("import", SHEET, "--site", "A", "--db", db).returncode == 0
+    (tmp_path / "lab.csv").write_text("point,depth_m,fc\nNo.9,2,5\n", "ascii")
+    text = edited(SMALL, ("[ground]", "[ground]\nwater_kn_m3 = 10"))
+    said = warnings(
+        text + "[sounding]\nsite = 'A'\ntest = 'mrs'\nsamples = 'lab.csv'", "--site", "A", "--db", db
+    )
+    for words in (
+        "sounding.test is",
+        "no sample of point No.1",
+        "ground.water_m (1 m)",
+        "ground.water_kn_m3",
+    ):
+        assert words in said
+
+
+@pytest.mark.parametrize(("sublayer_m", "provisional"), [(2, False), (3, True)])
+def test_a_response_in_thick_slices_is_provisional(case, sublayer_m, provisional):
+    text = edited(SMALL, ("[ground]", f"[ground]\nsublayer_m = {sublayer_m}"))
+    assert run_json("response", case(text))["provisional"] == provisional
 
 
 def test_bad_input_gets_one_line(case, tmp_path):

@@ -63,6 +63,10 @@ def _sounded(case: Case, sounding: Sounding) -> Ground:
     elif verdict.slices[-1].n < _BEDROCK_N:
         reasons.append(Message("shaking.base_assumed", {"hole": hole_m}))
     notes = list(assessment.warnings)
+    if keys.water_m is not None and abs(keys.water_m - verdict.water_m) > _ROUNDING_M:
+        notes.append(Message("casefile.water_unused", {"water": keys.water_m}))
+    if keys.water_kn_m3 != WATER_KN_M3:
+        notes.append(Message("casefile.water_weight_unused", {"usual": WATER_KN_M3}))
     if any(each.n < LEAST_N for each in verdict.slices):
         notes.append(Message("shaking.least_n", {"n": LEAST_N}))
     return replace(ground, point=sounding.point, reasons=tuple(reasons), notes=tuple(notes))

@@ -2,9 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from jiban.analysis.curves import SOIL_STRAIN_LIMIT, CurveSet
+from jiban.analysis.ground import Slices
+from jiban.analysis.wall import Wall
 from jiban.analysis.waves import Column, Convergence, Shaking
-from jiban.calc.arrays import Floats
+from jiban.calc.arrays import TOLERANCE_M, Floats
 from jiban.model import Message
 
 _CHECKED_INPUT_GAL, _CHECKED_SURFACE_GAL = 200, 250
@@ -18,6 +22,17 @@ def too_strong(key: str, input_gal: float, surface_gal: float) -> Iterator[Messa
     """
     if round(input_gal) > _CHECKED_INPUT_GAL or round(surface_gal) > _CHECKED_SURFACE_GAL:
         yield Message(key, {"input": input_gal, "surface": surface_gal})
+
+
+def too_coarse(slices: Slices, most_m: float, wall: Wall | None = None) -> Iterator[Message]:
+    """A thick slice is judged by its mean, which hides the worst depth in the soil and in the wall."""
+    ground, depth_m = slices.ground, slices.middle_m
+    judged = np.array([ground.assessable_m(each) is not None for each in slices.strata])
+    if wall:
+        judged |= (depth_m > wall.top_m) & (depth_m < wall.bottom_m)
+    thickest_m = float(slices.thickness_m[judged].max(initial=0.0))
+    if thickest_m > most_m + TOLERANCE_M:
+        yield Message("shaking.coarse", {"thickest": thickest_m, "most": most_m})
 
 
 def of_column(column: Column, shaking: Shaking) -> Iterator[Message]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from jiban.analysis.fl_from_stresses import Liquefaction, judge
 from jiban.analysis.ground import Ground, Slices
 from jiban.analysis.mesh import Mesh
 from jiban.analysis.motion import Motion
-from jiban.analysis.near_cases import near_case
+from jiban.analysis.near_cases import NearCase, near_cases
 from jiban.analysis.published import Published, Tables, look_up
 from jiban.analysis.wall import Wall, WallCheck, check_wall, wall_of, ways
-from jiban.analysis.waves import shake
+from jiban.analysis.waves import Solver, shake
 from jiban.calc.arrays import Floats
 from jiban.errors import InputError
 from jiban.model import Message
@@ -25,6 +26,8 @@ CALIBRATION = 1.02
 _FINEST_TOLERANCE = 0.01
 """The worst of hundreds of elements settles long after FL has stopped moving."""
 _STRENGTH_RANGE_N_MM2 = (0.5, 3.0)
+_THICKEST_M = 1.0
+"""The wall's stress falls as slices thicken: in a 14 m cell, by 3 % at this and by half in a single slice."""
 _DOUBTFUL_USAGE = 0.8
 """In walls that table 7.4 breaks under wave a, our stress is as little as 0.81 of the table's."""
 
@@ -173,22 +176,25 @@ class Screening:
         yield from cautions.too_strong("gridwall.doubt_strong", *self._peaks_gal)
         if not motion.matched:
             yield Message("gridwall.doubt_record" if motion.seed is None else "gridwall.doubt_random")
+        if self.case.solver.strain_ratio > Solver.strain_ratio:
+            yield Message("gridwall.doubt_strain_ratio", {"usual": Solver.strain_ratio})
+        yield from cautions.too_coarse(self.slices, _THICKEST_M, self.wall)
 
     def _failing_nearby(
         self, wall: Wall, dcy_cm: float, target_cm: float, check: WallCheck
     ) -> Iterator[Message]:
-        """Where we pass a case and the tables fail the one next to it."""
-        if not (near := near_case(self.ground, wall, self.case.shaking.magnitude, *self._peaks_gal)):
-            return
-        case = Message(
-            "gridwall.near_case", {**near.model._asdict(), "water_m": near.water_m, "fc_pct": near.fc_pct}
-        )
-        dcy = self._tables.dcy.get(near)
-        if dcy and dcy_cm <= target_cm < dcy.cm:
-            yield Message("gridwall.doubt_near_dcy", {"case": case, "dcy": dcy.cm, "target": target_cm})
-        shear = self._tables.shear_at(near.model, self._keys.safety_factor)
-        if shear and check.usage <= 1 < shear.usage:
-            yield Message("gridwall.doubt_near_wall", {"case": case})
+        """Where we pass a case and the tables fail one next to it. The worst of those is named."""
+        cases = near_cases(self.ground, wall, self.case.shaking.magnitude, *self._peaks_gal)
+        tables, factor = self._tables, self._keys.safety_factor
+        dcys = ((dcy.cm, near) for near in cases if (dcy := tables.dcy.get(near)))
+        theirs_cm, near = max(dcys, key=itemgetter(0), default=(0.0, None))
+        if near and dcy_cm <= target_cm < theirs_cm:
+            values = {"case": _described(near), "dcy": theirs_cm, "target": target_cm}
+            yield Message("gridwall.doubt_near_dcy", values)
+        usages = ((shear.usage, near) for near in cases if (shear := tables.shear_at(near.model, factor)))
+        usage, near = max(usages, key=itemgetter(0), default=(0.0, None))
+        if near and check.usage <= 1 < usage:
+            yield Message("gridwall.doubt_near_wall", {"case": _described(near)})
 
     def _swept(self, spacing_m: float) -> Wall:
         return replace(self.wall, width_m=spacing_m, length_m=self.case.sweep_length_m or spacing_m)
@@ -196,6 +202,11 @@ class Screening:
     def _check(self, cell: Cell, wall: Wall) -> WallCheck:
         depth_m, tau_kpa = cell.mesh.depth_m[cell.mesh.is_wall], cell.tau_kpa[cell.mesh.is_wall]
         return check_wall(wall, self.slices, depth_m, tau_kpa, self._keys.safety_factor)
+
+
+def _described(near: NearCase) -> Message:
+    values = {**near.model._asdict(), "water_m": near.water_m, "fc_pct": near.fc_pct}
+    return Message("gridwall.near_case", values)
 
 
 def _odd_strength(wall: Wall) -> Iterator[Message]:

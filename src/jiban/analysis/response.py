@@ -15,6 +15,9 @@ from jiban.calc.arrays import TOLERANCE_M, Floats
 from jiban.errors import InputError
 from jiban.model import Message
 
+_THICKEST_M = 2.0
+"""The slices of the port example, which are the thickest that were compared."""
+
 
 @dataclass(frozen=True)
 class PointResult:
@@ -65,7 +68,8 @@ def respond(case: Case, ground: Ground, motion: Motion) -> Response:
             cause = Message("casefile.below_base", {"base": ground.depth_m})
             raise InputError("casefile.at", file=case.file, key=f"points[{at}].depth_m", cause=cause)
     check_size(len(case.points), motion)
-    slices = Slices(ground)
+    coarse = cautions.too_coarse(Slices(ground), _THICKEST_M)
+    slices = Slices(replace(ground, reasons=(*ground.reasons, *coarse)))
     column = shake(slices, motion, case.shaking, case.solver)
     peaks = column.peaks(slices.middle_m)
     if case.points:

@@ -12,15 +12,16 @@ import click
 from jiban.cli.options import PATH, db_option, json_option, number
 from jiban.errors import InputError
 from jiban.i18n import printable, say, t
-from jiban.model import Sounding, WaterReading
+from jiban.model import Message, Sounding, WaterReading
 from jiban.text import display_width
 
 if TYPE_CHECKING:
-    from jiban.analysis.case import Case
+    from jiban.analysis.case import Case, SoundingChoice
     from jiban.analysis.ground import Ground
     from jiban.analysis.motion import Motion
     from jiban.report.drawing.document import Pdf
 
+_MEASUREMENTS = ("samples", "water_m", "fc_pct", "unit_weight_kn_m3")
 _OPTIONS: dict[str, dict[str, Any]] = {
     "motion": {"type": PATH, "metavar": "FILE"},
     "unit": {"type": click.Choice(("gal", "m/s2", "g"), case_sensitive=False)},
@@ -52,18 +53,30 @@ class Inputs:
         from jiban.analysis.case_ground import ground_of
         from jiban.formats.cases.case_file import parse_case
 
-        case = self._for_this_hole(parse_case(*_text(self.path)))
-        return case, ground_of(case, self._sounding(case)), self._motion(case)
+        case, dropped = self._for_this_hole(parse_case(*_text(self.path)))
+        sounding, unused = self._sounding(case)
+        ground = ground_of(case, sounding)
+        return case, replace(ground, notes=(*dropped, *unused, *ground.notes)), self._motion(case)
 
-    def _for_this_hole(self, case: "Case") -> "Case":
+    def _for_this_hole(self, case: "Case") -> tuple["Case", list[Message]]:
         """What a case says was measured in its own hole must not settle another."""
-        choice = case.ground.sounding
-        if (self.sounding or self.site is not None) and (choice.file or choice.site):
+        from jiban.formats.reading import same_point
+
+        choice = own = case.ground.sounding
+        if self._names_another_source(choice):
             choice = replace(choice, file=None, site=None, point=None, test=None)
-        elif not (self.point and choice.point and self.point != choice.point):
-            return case
+        elif not (self.point and choice.point) or same_point(self.point, choice.point):
+            return case, []
         choice = replace(choice, samples=None, water_m=None, fc_pct=None, unit_weight_kn_m3=None)
-        return replace(case, ground=replace(case.ground, sounding=choice))
+        case = replace(case, ground=replace(case.ground, sounding=choice))
+        return case, _left_out("casefile.other_hole", own)
+
+    def _names_another_source(self, choice: "SoundingChoice") -> bool:
+        if self.sounding and choice.file:
+            return os.path.realpath(self.sounding) != os.path.realpath(self._beside(choice.file))
+        if self.site is not None and choice.site:
+            return self.site != choice.site
+        return bool((self.sounding or self.site is not None) and (choice.file or choice.site))
 
     def _beside(self, name: str) -> Path:
         """A case written on Windows finds its files elsewhere too."""
@@ -87,7 +100,8 @@ class Inputs:
         columns = Columns() if self.motion and choice.file else choice.columns
         return parse_motion(*_text(path), replace(columns, **given))
 
-    def _sounding(self, case: "Case") -> Sounding | None:
+    def _sounding(self, case: "Case") -> tuple[Sounding | None, list[Message]]:
+        """With a note on each part of the case's ``[sounding]`` that could not be used."""
         from jiban.formats.reading import read_samples, read_soundings
 
         choice = case.ground.sounding
@@ -102,13 +116,23 @@ class Inputs:
         elif point:
             raise InputError("casefile.file_or_site")
         else:
-            return None
+            return None, _left_out("casefile.no_sounding", choice)
+        unused = []
+        if choice.test and choice.test != sounding.test:
+            unused.append(Message("casefile.other_test", {"point": sounding.point, "test": sounding.test}))
         if choice.water_m is not None:
             sounding = replace(sounding, water=WaterReading(choice.water_m))
         if choice.samples:
             samples = read_samples(self._beside(choice.samples), sounding.point)
             sounding = replace(sounding, samples=tuple(samples) or sounding.samples)
-        return sounding
+            if not samples:
+                unused.append(Message("casefile.other_samples", {"point": sounding.point}))
+        return sounding, unused
+
+
+def _left_out(key: str, choice: "SoundingChoice") -> list[Message]:
+    given = [f"sounding.{name}" for name in _MEASUREMENTS if getattr(choice, name) is not None]
+    return [Message(key, {"keys": ", ".join(given)})] if given else []
 
 
 def case_options(command: Callable[..., Any]) -> Callable[..., Any]:

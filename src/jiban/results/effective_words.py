@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from jiban.analysis.effective.element_test import MOST_CYCLES
+from jiban.analysis.effective.soils import STRENGTH_RANGE
 from jiban.analysis.effective.study import PointResult, Result, spans_text
 from jiban.i18n import t
 from jiban.results import analysis_words
@@ -57,7 +58,7 @@ def points_table(result: Result) -> Table:
         [
             f"{point.depth_m:.2f}",
             f"{point.vertical_kpa:.1f}",
-            "-" if point.soil.strength is None else f"{point.soil.strength:.3f}",
+            _strength(point.soil.strength),
             "× " * bool(point.liquefied) + _ratio(point.ru_max),
             _ratio(None if point.ru is None else point.stress_lost),
             f"{point.strain_max_pct:.3f}",
@@ -104,6 +105,13 @@ def fits_table(result: Result) -> Table:
         values = (f"{soil.target:.3f}", f"{soil.friction_deg:.1f}", f"{fit.contraction:.5f}")
         rows.append([f"{soil.top_m:.2f}-{soil.bottom_m:.2f}", *values, *cycles])
     return Table([t("shaking.depth"), "R", "φ °", "c1", *targets], rows)
+
+
+def _strength(value: float | None) -> str:
+    """Beyond the chart the formula runs into the thousands, and is not used."""
+    if value is None:
+        return "-"
+    return f">{STRENGTH_RANGE[1]:g}" if value > STRENGTH_RANGE[1] else f"{value:.3f}"
 
 
 def _ratio(value: float | None) -> str:

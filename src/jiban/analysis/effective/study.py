@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ _K0_RANGE = (0.4, 0.9)
 _MOST_ELEMENTS, _MOST_ELEMENT_STEPS = 6_000, 30_000_000
 _KEPT_OF_NYQUIST = 0.8
 _LARGE_STRAIN = 0.1
+_COMPARED_MAGNITUDES, _COMPARED_DURATIONS_S = (7.3, 9.0), (15.0, 30.0)
+"""Our stand-ins for NILIM's waves b and a, which are the shortest motions that were compared with it."""
 _DOUBTS = ("effective.not_fitted", "effective.too_loose", "effective.one_way")
 
 
@@ -172,6 +175,8 @@ class Result:
         return (
             *study.ground.reasons,
             *cautions.too_strong("effective.doubt_strong", study.motion.peak_gal * study.scale, surface_gal),
+            *cautions.too_coarse(study.slices, _CELL_ROW_M, study.wall),
+            *_too_short(study.case, study.motion),
             *(each for each in self.warnings if each.key in _DOUBTS),
         )
 
@@ -217,6 +222,18 @@ class Result:
             yield Message("effective.scaled_in_total_stress", {"peak": case.shaking.surface_peak_gal})
         if any((point.n, point.fc_pct, point.ip) != (None, None, None) for point in case.points):
             yield Message("effective.point_soil_unused")
+        if study.wall and case.wall and (case.wall.calibration or case.wall.refinement > 1):
+            yield Message("effective.wall_keys_unused")
+        if study.ground.base.damping:
+            yield Message("effective.base_damping_unused")
+
+
+def _too_short(case: Case, motion: Motion) -> Iterator[Message]:
+    """The cycles come from the motion alone. A record has its own, and a synthetic one those asked for."""
+    magnitude = case.shaking.magnitude
+    least_s = ceil(np.interp(magnitude, _COMPARED_MAGNITUDES, _COMPARED_DURATIONS_S))
+    if motion.seed is not None and case.motion.duration_s < least_s:
+        yield Message("effective.doubt_short", {"magnitude": magnitude, "least": least_s})
 
 
 def _check(case: Case, ground: Ground, model: str) -> None:

@@ -123,3 +123,27 @@ def test_torque_that_stops_being_read_is_unknown_from_the_last_reading():
     full = case("ram-with-torque", 1, test="srs")
     rows = tuple(replace(row, torque_nm=None) if row.bottom_m > 4 else row for row in full.intervals)
     assert verdict(replace(full, intervals=rows), fc_pct=15).reasons[0].params["top"] == 4
+
+
+AROUND_4_5_M = tuple(each for each in CLAY_SAMPLES if each.depth_m != 4.5)
+
+
+@pytest.mark.parametrize("typed_m", [45, 450])
+def test_sand_typed_far_below_the_hole_keeps_the_clay_around_it_from_settling_the_rank(typed_m):
+    """At 4.5 m it liquefies from 4 to 5 m. A crust of 4 m over a PL under 5 is B1."""
+    samples = (*AROUND_4_5_M, Sample(typed_m, 30))
+    found = verdict(given_n(3, samples=samples))
+    assert (keys(found.reasons), found.rank_range) == (["stray_sample"], ("A", "B1"))
+    assert found.outlook.chances["A"] < 1
+    centre = sws("centre", "", water=WaterReading(1), samples=samples)
+    assert "stray_sample" in keys(corner_beside(centre, sws("corner", ""))[1].reasons)
+
+
+def test_clay_far_below_the_hole_is_only_warned_of():
+    found = assess(given_n(3, samples=(*AROUND_4_5_M, Sample(45, 80, 30))))
+    assert not found.provisional and "stray_sample" in keys(found.warnings)
+
+
+def test_a_deeper_borings_samples_are_no_strays():
+    found = assess(given_n(3, samples=(*CLAY_SAMPLES, *(Sample(depth_m, 5) for depth_m in (12, 14, 16)))))
+    assert not found.provisional and "stray_sample" not in keys(found.warnings)

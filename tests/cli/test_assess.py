@@ -5,7 +5,8 @@ from contextlib import closing
 import pytest
 
 from jiban.journal.store import Store
-from tests.calc.ground import urayasu
+from jiban.model import Sample
+from tests.calc.ground import given_n, urayasu
 from tests.support import refusal, run, run_json, shared
 
 KNOWN = ("--water", "1", "--unit-weight", "18")
@@ -154,3 +155,17 @@ def test_every_stored_site_in_brief(tmp_path):
             "DROP TRIGGER journal_no_update; UPDATE journal SET payload = '{' WHERE seq = 220"
         )
     assert "damaged" in refusal(*args)
+
+
+@pytest.mark.parametrize(
+    ("own", "provisional"),
+    [(Sample(4.5, 8), True), (Sample(4.5), True), (Sample(3.6, 8), False), (Sample(3.8), False)],
+)
+def test_a_table_of_clay_does_not_speak_for_a_points_own_sample_that_it_lacks(tmp_path, own, provisional):
+    with Store(tmp_path / "a.db") as store:
+        store.import_soundings("S", [given_n(3, samples=(own,))])
+    rows = "".join(f"{metre + 0.5},80,30\n" for metre in range(10) if metre != 4)
+    (tmp_path / "lab.csv").write_text(f"depth_m,fc,ip\n{rows}", encoding="utf-8")
+    found = run_json("assess", "--site", "S", "--db", tmp_path / "a.db", "--samples", tmp_path / "lab.csv")
+    verdict = found["soundings"][0]["verdicts"][0]
+    assert (verdict["provisional"], verdict["rank_range"] != ["A", "A"]) == (provisional, provisional)

@@ -22,7 +22,7 @@ _MAX_IP = 15.0
 _MAX_D50_MM = 10.0
 _MAX_D10_MM = 1.0
 _IMPOSSIBLE_IP = 998.0
-_SAME_SAMPLE_M = 0.25
+SAME_SAMPLE_M = 0.25
 """The laboratory may give a sample's depth this far from the crew's."""
 _SPARE_SAMPLE_M = 0.5
 """The method tests a sample a metre, so one as near as this to a result may never be tested."""
@@ -157,7 +157,7 @@ class FinesProfile:
         if nearest is None:
             return True
         is_unlike = looks_sandy(sample) and not self._is_assessed(nearest)
-        within_m = _SAME_SAMPLE_M if is_unlike else _SPARE_SAMPLE_M
+        within_m = SAME_SAMPLE_M if is_unlike else _SPARE_SAMPLE_M
         return abs(nearest.depth_m - sample.depth_m) > within_m + TOLERANCE_M
 
     def _is_assessed(self, sample: Sample) -> bool:

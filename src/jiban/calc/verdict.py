@@ -28,6 +28,7 @@ from jiban.calc.ranks import RANKS, Rank, rank_index
 from jiban.calc.resolutions import Doubts, WetSlices, as_estimated, at_best, at_worst, wet_slices
 from jiban.calc.slices import Slice
 from jiban.calc.strata import Strata
+from jiban.calc.stray_samples import strays
 from jiban.model import Message, Sounding
 
 DEFAULT_CONDITIONS = Conditions(left_to_site=OF_A_SITE)
@@ -228,8 +229,26 @@ def _assessed_as_given(sounding: Sounding, conditions: Conditions) -> Assessment
             for own, other in zip(verdicts, as_measured, strict=True)
         )
     found = Assessment(sounding, conditions, ground.depth_m, verdicts, tuple(warnings), converted)
+    if conditions.fc_pct is None:
+        return _beside_strays(found)
     has_results = any(sample.fc_pct is not None for sample in sounding.samples)
-    return _beside_samples(found) if has_results and conditions.fc_pct is not None else found
+    return _beside_samples(found) if has_results else found
+
+
+def _beside_strays(typed: Assessment) -> Assessment:
+    """A sample at 45 m in a hole of 10 m may be of 4.5 m, where its neighbours now speak for it."""
+    samples = typed.sounding.samples
+    if not (meant := strays(samples, typed.depth_m)):
+        return typed
+    moved = replace(typed.sounding, samples=tuple(meant.get(each, each) for each in samples))
+    as_meant = _assessed_as_given(moved, typed.conditions)
+    depths = {"depths": ", ".join(f"{each.depth_m:g}" for each in meant)}
+    verdicts = tuple(
+        allowing_for(own, other, Message("reason.stray_sample", depths)) if _may_be_worse(other, own) else own
+        for own, other in zip(typed.verdicts, as_meant.verdicts, strict=True)
+    )
+    warnings = (*typed.warnings, Message("warning.stray_sample", depths))
+    return replace(typed, verdicts=verdicts, warnings=warnings)
 
 
 def _beside_samples(given: Assessment) -> Assessment:

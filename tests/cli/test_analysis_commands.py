@@ -158,6 +158,21 @@ def test_what_a_case_gives_and_cannot_be_used_is_named(case, tmp_path):
         assert words in said
 
 
+def test_a_doubt_about_a_cases_samples_is_a_reason(case, tmp_path):
+    (tmp_path / "lab.csv").write_text("深度,Fc,備考\n2.5,30,無効\n", "utf-8")
+    found = run_json("response", case(SMALL + "[sounding]\nsamples = 'lab.csv'"), "--sounding", SHEET)
+    assert any("無効" in reason for reason in found["reasons"])
+
+
+def test_a_column_that_was_set_by_hand_holds_for_an_analysis(case, tmp_path):
+    sheet, db = tmp_path / "n.csv", ("--db", tmp_path / "a.db")
+    rows = "".join(f"{metre},{metre + 1},20,4\n" for metre in range(10))
+    sheet.write_text(f"top_m,bottom_m,n,checked\n{rows}", "ascii")
+    assert run("inspect", sheet, "--set", "3=none", "--set", "4=n", *db).returncode == 0
+    found = run_json("response", case(SMALL), "--sounding", sheet, *db)
+    assert found["points"][0]["n"] == 4
+
+
 @pytest.mark.parametrize(("sublayer_m", "provisional"), [(2, False), (3, True)])
 def test_a_response_in_thick_slices_is_provisional(case, sublayer_m, provisional):
     text = edited(SMALL, ("[ground]", f"[ground]\nsublayer_m = {sublayer_m}"))

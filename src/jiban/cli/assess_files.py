@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from jiban.calc.arrays import TOLERANCE_M
 from jiban.calc.conditions import Conditions
-from jiban.calc.fines import SAME_SAMPLE_M, reach_m
 from jiban.calc.verdict import assess
 from jiban.cli.options import json_text
 from jiban.cli.quick_json import quick_json_text
@@ -22,7 +20,8 @@ from jiban.formats.reading import of_point, read_file
 from jiban.i18n import t
 from jiban.importing.account_words import brief_lines
 from jiban.importing.files import SampleTable, files_in
-from jiban.model import Doubt, Judgement, Sounding, Test, WaterReading
+from jiban.importing.one_run import with_table
+from jiban.model import Judgement, Sounding, Test, WaterReading
 from jiban.results.verdict_data import conditions_data, sounding_data
 
 _FILES_A_START = 100
@@ -75,7 +74,7 @@ class Job:
             sounding = replace(sounding, judgements=(*others, Judgement("base", self.base_m)))
         if self.samples:
             self.told.points.add(sounding.point)
-            sounding = _with_table(sounding, self.samples)
+            sounding = with_table(sounding, self.samples)
         return sounding
 
     def assessed(self, path: Path) -> Assessed:
@@ -127,24 +126,6 @@ class Job:
             return self.assessed(path)
         except InputError as error:
             return f"{path.name}: {error}" if error.message.key == "assess.no_point" else str(error)
-
-
-def _with_table(sounding: Sounding, table: SampleTable) -> Sounding:
-    """A sample of the point's own that the table lacks may be the only one of its sand."""
-    samples, doubts, notices = table.results_for(sounding.point)
-    notices = [*sounding.notices, *notices]
-    if not samples:
-        return replace(sounding, doubts=(*sounding.doubts, *doubts), notices=tuple(notices))
-    doubts = [*(each for each in sounding.doubts if each.about != "samples"), *doubts]
-    awaited = []
-    for own in sounding.samples:
-        if any(abs(each.depth_m - own.depth_m) <= SAME_SAMPLE_M + TOLERANCE_M for each in samples):
-            continue
-        if own.fc_pct is None:
-            awaited.append(own)
-        else:
-            doubts.append(Doubt("samples", "assess.sample_set_aside", {"depth": own.depth_m}, *reach_m(own)))
-    return replace(sounding, samples=(*samples, *awaited), doubts=tuple(doubts), notices=tuple(notices))
 
 
 def assess_files(given: tuple[Path, ...], job: Job, leave_out: Path | None) -> None:

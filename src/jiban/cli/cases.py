@@ -102,7 +102,10 @@ class Inputs:
 
     def _sounding(self, case: "Case") -> tuple[Sounding | None, list[Message]]:
         """With a note on each part of the case's ``[sounding]`` that could not be used."""
-        from jiban.formats.reading import read_samples, read_soundings
+        from jiban.formats.reading import parse_soundings
+        from jiban.importing.files import read_laboratory, table_of
+        from jiban.importing.one_run import with_table
+        from jiban.importing.remembered import recalled_from
 
         choice = case.ground.sounding
         path = self.sounding or (self._beside(choice.file) if choice.file else None)
@@ -112,7 +115,7 @@ class Inputs:
         if site is not None:
             sounding = _one(_stored(self.db, site), point)
         elif path:
-            sounding = _one(read_soundings(path, choice.test), point)
+            sounding = _one(parse_soundings(path, test=choice.test, settings=recalled_from(self.db)), point)
         elif point:
             raise InputError("casefile.file_or_site")
         else:
@@ -123,9 +126,9 @@ class Inputs:
         if choice.water_m is not None:
             sounding = replace(sounding, water=WaterReading(choice.water_m))
         if choice.samples:
-            samples = read_samples(self._beside(choice.samples), sounding.point)
-            sounding = replace(sounding, samples=tuple(samples) or sounding.samples)
-            if not samples:
+            table = table_of(read_laboratory(self._beside(choice.samples), recalled_from(self.db)))
+            sounding = with_table(sounding, table)
+            if not table.results_for(sounding.point).samples:
                 unused.append(Message("casefile.other_samples", {"point": sounding.point}))
         return sounding, unused
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ from jiban.formats.sgf import is_sgf, read_sgf
 from jiban.formats.sheets.cells import folded
 from jiban.formats.sheets.contents import Laid, contents_of, laid_out, laid_out_text, soils_in
 from jiban.formats.text_files import decode_text, read_bytes
+from jiban.i18n import say
 from jiban.model import Message, Sample, SoilType, Sounding, Test
 
 _ZIP = b"PK\x03\x04"
@@ -33,10 +35,12 @@ def read_soundings(path: str | Path, test: Test | None = None) -> list[Sounding]
     return parse_soundings(path, _name(path), test)
 
 
-def parse_soundings(data: Path | bytes, name: str, test: Test | None = None) -> list[Sounding]:
-    contents = read_file(data, name, test).accepted()
+def parse_soundings(
+    data: Path | bytes, name: str = "", test: Test | None = None, settings: Settings | None = None
+) -> list[Sounding]:
+    contents = read_file(data, name, test, settings).accepted()
     if not contents.soundings:
-        raise OnlySamplesError("infile.only_samples", name=name)
+        raise OnlySamplesError("infile.only_samples", name=name or contents.account.name)
     return list(contents.soundings)
 
 
@@ -98,9 +102,16 @@ def _contents(data: bytes, name: str, test: Test | None, settings: Settings) -> 
 
 
 def read_samples(path: str | Path, point: str | None = None) -> list[Sample]:
-    """The samples of ``point``, and those that name no point. Several points need one to be chosen."""
+    """The samples of ``point``, and those that name no point. Several points need one to be chosen.
+
+    A list has no place for the table's doubts, so each is raised as a ``UserWarning``.
+    """
     path = Path(path)
-    table = read_sample_table(path)
+    contents = _laboratory(path)
+    table = contents.samples
+    for name, doubts in contents.sample_doubts.items():
+        for doubt in doubts if not name or point is None or same_point(name, point) else ():
+            warnings.warn(f"{_name(path)}: {say(doubt.cause)}", stacklevel=2)
     if point is not None:
         return samples_for(table, point)
     if len(named := [name for name in table if name]) > 1:
@@ -110,6 +121,10 @@ def read_samples(path: str | Path, point: str | None = None) -> list[Sample]:
 
 def read_sample_table(path: Path) -> dict[str, list[Sample]]:
     """Samples by point. Those that name no point are under the empty name."""
+    return dict(_laboratory(path).samples)
+
+
+def _laboratory(path: Path) -> Contents:
     name = _name(path)
     contents = read_file(path, name)
     if contents.refusal and contents.refusal.message.key == "infile.which_ram":
@@ -119,7 +134,7 @@ def read_sample_table(path: Path) -> dict[str, list[Sample]]:
         raise contents.refusal
     if not contents.samples:
         raise InputError("infile.no_samples", name=name)
-    return dict(contents.samples)
+    return contents
 
 
 def samples_for(table: Mapping[str, list[Sample]], point: str) -> list[Sample]:

@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 
 from jiban.errors import InputError
@@ -65,3 +67,11 @@ def test_soils(saved):
     ]:
         with pytest.raises(InputError, match=f"line 3: .*{cause}"):
             read_soils(saved(table + row))
+
+
+def test_a_list_of_samples_comes_with_a_warning_for_each_doubt(saved):
+    table = saved("測点,深度,Fc,備考\nP1,2.5,30,無効\nP2,2.5,20,\n")
+    with pytest.warns(UserWarning, match="lab.csv.*無効"):
+        assert read_samples(table, "P1") == [Sample(2.5, 30)]
+    with warnings.catch_warnings(action="error"):
+        assert read_samples(table, "P2") == [Sample(2.5, 20)]

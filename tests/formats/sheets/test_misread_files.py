@@ -158,3 +158,18 @@ def test_refusals_name_the_true_cause(name, cause):
 def assessed(path, *options):
     (sounding,) = run_json("assess", path, "--amax", "200", *options)["soundings"]
     return sounding["verdicts"][0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "試料番号,深度,Fc,Ip\n記入例,2.5,80,30\nS-1,3.5,70,30",
+        ",深度,Fc,Ip\n（例）,2.5,80,30\n1,3.5,70,30",
+        "深度,Fc,Ip,備考\n2.5,80,30,記入例\n3.5,70,30,",
+        "No,深度,荷重(kN),半回転数\n例,0.25,1.0,50\n1,0.5,1.0,2\n2,0.75,1.0,2",
+    ],
+)
+def test_a_forms_example_row_is_doubted(text):
+    contents = read_file(text.encode(), "form.csv").accepted()
+    (doubt,) = contents.soundings[0].doubts if contents.soundings else contents.sample_doubts[""]
+    assert (doubt.key, doubt.params["line"]) == ("unread.example_row", 2)

@@ -34,6 +34,11 @@ _CORRECTED = re.compile("補正|修正|訂正|再|correct|revis")
 _SAMPLE_NUMBER = re.compile("試料(?:番号|名|no)|sample(?:no|id)")
 _NUMBERED = re.compile(r"no\.?0?(\d+)(?:$|\()")
 _FEWEST_NUMBERED = 3
+_EXAMPLE_MARKS = frozenset(
+    form.format(word)
+    for word in ("例", "記入例", "入力例", "記載例", "example", "Example")
+    for form in ("{}", "({})", "（{}）", "{})", "{}）", "【{}】", "{}:", "{}：")
+)
 _SHOWN_UNITS = {
     "kn": "kN",
     "n": "N",
@@ -86,6 +91,7 @@ class Columns:
             self._split_ranges(table)
             self._settle_labels(table)
             self._find_holes_of_samples(table)
+            self._doubt_example_row(table)
             if block.sheet.hidden_columns:
                 doubt_hidden_columns(block, table)
         for each in block.fields:
@@ -241,6 +247,14 @@ class Columns:
             table.is_point_inferred = True
             self.used.setdefault(each.index, table.fields["point"])
             return
+
+    def _doubt_example_row(self, table: Table) -> None:
+        """A form's example may have been typed over, with its label left. So the row is read."""
+        for texts in self.cells.values():
+            for typed in sorted(_EXAMPLE_MARKS.intersection(texts)):
+                values = {"line": table.lines[texts.index(typed)], "typed": typed}
+                about: About = "samples" if table.kind == "sample" else "readings"
+                table.findings.doubt(about, Message("unread.example_row", values))
 
     def _pass_over(self, each: Field, table: Table) -> None:
         texts = [text for text in self.cells[each.index] if text]

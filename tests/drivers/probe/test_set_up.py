@@ -85,6 +85,17 @@ def test_a_running_count_and_a_depth_in_steps():
     assert list(recorded(profile, data).intervals) == WANTED
 
 
+def test_a_running_total_of_half_turns_is_known_by_its_heading():
+    data = "深さ(m),荷重(kN),半回転累計,V\n0.25,1,0,12.4\n0.50,1,3,12.4\n0.75,1,8,12.3\n".encode("cp932")
+    assert [row.half_turns for row in recorded(interviewed(data), data).intervals] == [0, 3, 5]
+
+
+def test_the_battery_s_voltage_is_not_guessed_to_be_the_count():
+    data = b"Depth m,Load kN,Battery,HT\n0.25,1,12.4,0\n0.50,1,12.4,3\n0.75,1,12.3,8\n"
+    profile = interviewed(data, counts="each")
+    assert [row.half_turns for row in recorded(profile, data).intervals] == [0, 3, 8]
+
+
 @pytest.mark.parametrize(
     ("data", "unguessed"),
     [(b"25,1000,9\n50,1000,3\n", "unit_depth"), (b"0.25,1000,3\n0.50,1000,9\n", "counts")],

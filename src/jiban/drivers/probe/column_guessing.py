@@ -17,12 +17,14 @@ _WORDS = {
     "depth": r"depth|bottom|深さ|深度|下端|^d\b",
     "load": r"load|wsw|weight|荷重|^w\b",
     "torque": r"torque|トルク",
-    "count": r"blow|turn|\bcount\b|回転数|回数|打撃|^na\b",
+    "count": r"blow|turn|\bcount\b|半回転|回転数|回数|打撃|^na\b",
     "counter": r"^(no|seq|counter|record)\b|番号",
     "soil": r"soil|土質",
     "remark": r"remark|note|記事|備考|状況",
 }
-_RUNNING_TOTAL = re.compile("total|cum|累計|積算")
+_NO_READING = re.compile(r"volt|batt|\btemp|\btime|\bdate|speed|電圧|電池|温度|気温|時刻|時間|日付|速度")
+"""Headings of what else a logger prints. Their values could pass for a count or a depth."""
+_RUNNING_TOTAL = re.compile("total|cum|累計|累積|積算")
 _SWS_LOADS_N = (50, 150, 250, 500, 750, 1000)
 _STEP_MM_BY_VALUE = {0.01: 10, 0.02: 20, 0.025: 25, 0.05: 50, 0.1: 100, 1: 10, 2.5: 25, 50: 50, 100: 100}
 """Steps that are finer than an interval, and likely in one unit only."""
@@ -50,7 +52,8 @@ def guess(layout: Layout) -> Guess:
     for at, label in enumerate(labels):
         if name := next((name for name, words in _WORDS.items() if re.search(words, label)), None):
             places.setdefault(name, at)
-    _place_by_values(places, numbers)
+    others = {at for at, label in enumerate(labels) if _NO_READING.search(label)}
+    _place_by_values(places, {at: values for at, values in numbers.items() if at not in others})
     if layout.separator == " " and any(row[-1] == "" for row in layout.rows):
         places.setdefault("remark", len(columns) - 1)
     names = {at: name for name, at in places.items()}

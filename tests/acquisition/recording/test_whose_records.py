@@ -344,15 +344,93 @@ def test_a_reprint_of_an_older_hole_is_in_doubt_though_that_was_corrected(store)
         assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
 
 
-def test_a_hole_that_comes_slowly_is_in_doubt_for_as_long_as_it_repeats_the_last(store):
-    record(store, FIRST_HOLE, profile())
+def numbered(counts):
+    return [f"{n},{200 * n},{count}" for n, count in enumerate(counts, 1)]
+
+
+def test_a_hole_that_comes_slowly_is_in_doubt_while_it_repeats_more_than_chance_would(store):
+    earlier = numbered([1, 2, 3, 4, 5, 6, 7, 8, 9, 10])
+    record(store, " ".join(earlier), profile())
     with logger(store, profile(), "P2", stays=True) as (prints, recorder):
-        prints("1,200,1")
+        prints(earlier[0])
         wait_for(lambda: recorder.status.stored == 1)
-        prints("2,400,2 3,600,3")
+        prints(" ".join(earlier[1:7]))
+        wait_for(lambda: recorder.status.stored == 7)
+        assert doubts(store) == []
+        prints(earlier[7])
         wait_for(lambda: doubts(store) == [("P2", "same_as_earlier", 0, 500)])
-        prints("4,800,9")
-    assert (blows(store)[1], doubts(store)) == (("P2", [1, 2, 3, 9]), [])
+        prints("9,1800,20")
+    assert doubts(store) == []
+
+
+@pytest.mark.parametrize(
+    ("first", "third", "is_doubted"),
+    [
+        (f"{FIRST_HOLE} END", "1,200,1 2,400,2 3,600,3", True),  # The reprint broke off.
+        (f"{FIRST_HOLE} END", f"{FIRST_HOLE} 5,1000,5 END", False),  # The first met a stone.
+        (FIRST_HOLE, f"{FIRST_HOLE} 5,1000,5 END", True),  # Its last rows may not have been heard.
+        (f"{FIRST_HOLE} 5,1000,1\0 END", f"{FIRST_HOLE} 5,1000,15 END", True),  # Its last count was torn.
+        (f"{FIRST_HOLE} 5,1000,1 END", f"{FIRST_HOLE} 5,1000,15 END", False),
+    ],
+)
+def test_which_holes_that_begin_like_an_older_one_are_in_doubt(store, first, third, is_doubted):
+    for point, text in (("P1", first), ("P2", "1,200,7 2,400,8 END"), ("P3", third)):
+        record(store, text, profile(end="END"), point)
+    assert (("P3", "same_as_earlier", 0, 500) in doubts(store)) == is_doubted
+
+
+def test_a_reprint_of_a_hole_that_joined_a_point_is_in_doubt(store):
+    record(store, f"1,200,7 2,400,8 {FIRST_HOLE}", profile())
+    site_id = store.find_site("S")
+    store.create_sounding(site_id, "P2", "srs")
+    store.claim(store.unclaimed(site_id)[0].id, "P2", "its own")
+    record(store, "1,200,9 2,400,9", profile(), "P3")
+    record(store, FIRST_HOLE, profile(), "P4")
+    assert doubts(store) == [("P4", "same_as_earlier", 0, 500)]
+
+
+def test_a_reprint_that_had_no_point_is_still_in_doubt_when_it_gets_one(store):
+    record(store, f"{FIRST_HOLE} 1,200,7 2,400,8 3,600,9 {FIRST_HOLE}", profile())
+    for point, hole in zip(("P2", "P3"), store.unclaimed(store.find_site("S")), strict=True):
+        store.claim(hole.id, point, "in order")
+    assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
+
+
+@pytest.mark.parametrize(
+    ("text", "described"),
+    [("READY", profile(counts="cumulative")), ("200,4 400,5", profile(["depth", "blows"]))],
+)
+def test_an_unreset_count_is_seen_past_a_point_with_no_record_or_another_rig(store, text, described):
+    running = profile(end="END", counts="cumulative")
+    record(store, "1,200,10 2,400,30 END", running)
+    record(store, text, described, "P2")
+    record(store, "1,200,34 2,400,40", running, "P3")
+    assert doubts(store) == [("P3", "count_carried", 0, 0.2)]
+
+
+RUNNING_TURNS = parse_profile(
+    """kind = "text"
+    test = "sws"
+    text = { fields = ["counter", "depth", "load", "half_turns"], end = "END" }
+    units = { depth = "cm", load = "kN" }
+    stream.counts = "cumulative"
+    """,
+    "logger",
+)
+
+
+def test_a_running_count_stands_still_while_the_rod_sinks(store):
+    record(store, "1,25,1,20 2,50,1,39 3,75,1,- 4,100,1, 5,125,1,42 6,150,1,- END", RUNNING_TURNS)
+    assert [row.half_turns for row in soundings(store)[0].intervals] == [20, 19, 0, 0, 3, 0]
+    assert doubts(store) == []
+    record(store, "1,25,1,- 2,50,1,45 3,75,1,50 END", RUNNING_TURNS, "P2")
+    record(store, "1,25,1,- 2,50,1,4 END", RUNNING_TURNS, "P3")
+    assert doubts(store) == [("P2", "count_carried", 0, 0.5)]
+
+
+def test_the_turns_of_a_missed_record_put_the_next_printed_count_in_doubt(store):
+    record(store, "1,25,1,5 3,75,1,- 4,100,1,- 5,125,1,42 6,150,1,44 END", RUNNING_TURNS)
+    assert doubts(store) == [("P1", "records_missed", 0.25, 0.75), ("P1", "count_unsure", 1, 1.25)]
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from jiban.acquisition.recording.jobs import BytesStored, Failed, Job, Keeper, Result, StoreBytes
 from jiban.acquisition.recording.ownership import COPY, NEXT, Target
+from jiban.acquisition.recording.placing import stored_items
 from jiban.acquisition.recording.reconciling import Changes, reconcile
 from jiban.acquisition.recording.tape import Tape, as_heard, end_of
 from jiban.drivers.rigs.logged_hole import LoggedHole
@@ -18,12 +19,13 @@ from jiban.drivers.rigs.profiles import ModbusFormat, Profile, TextFormat, parse
 from jiban.errors import InputError, JibanError
 from jiban.i18n import t
 from jiban.journal import moving, runs
+from jiban.journal.excerpts import IS_CHAINED
 from jiban.journal.journal import Journal
 from jiban.journal.names import is_unclaimed
 from jiban.journal.payloads import Payload
 from jiban.journal.runs import StoredRun
 from jiban.journal.store import Store
-from jiban.model import Interval, Message, Test
+from jiban.model import Doubt, Interval, Message, Test
 
 AWAY_S = 300.0
 """No crew ends a hole, moves the rig and drives the next one deeper in less."""
@@ -56,14 +58,24 @@ def _after_others(raws: list[Payload], others: list[_Raw]) -> list[Payload]:
 def _first_run(journal: Journal, sounding_id: str) -> StoredRun | None:
     """The first hole of the bytes that this sounding was last recorded from."""
     logged = [run for run in runs.runs_in(journal, sounding_id) if "profile" in run.facts]
+    # Rows that were moved here later bring older bytes with them.
+    sql = "SELECT min(rowid) FROM runs WHERE run = ?"
+    logged.sort(key=lambda run: journal.query(sql, (run.token,))[0][0])
     return runs.runs_of_token(journal, logged[-1].token)[0] if logged else None
 
 
-def _first_run_once_in(journal: Journal, sounding_id: str) -> StoredRun | None:
-    """Likewise, where the run has since gone on with rows that were split off."""
+def _first_runs_with_rows_in(journal: Journal, sounding_id: str) -> list[StoredRun]:
+    """Likewise for all the bytes that it has rows from or, with none, for the last that it had."""
     facts = [json.loads(entry.payload) for entry in journal.entries(sounding_id, "run")]
-    tokens = [each["run"] for each in facts if "profile" in each]
-    return next(iter(runs.runs_of_token(journal, tokens[-1])), None) if tokens else None
+    tokens = dict.fromkeys(each["run"] for each in facts if "profile" in each)
+    recordings = [found for token in tokens if (found := runs.runs_of_token(journal, token))]
+
+    def is_here(run: StoredRun) -> bool:
+        stored, _ = stored_items(journal, run)
+        return run.home == sounding_id or any(each.place.sounding_id == sounding_id for each in stored)
+
+    present = [holes for holes in recordings if any(map(is_here, holes))]
+    return [holes[0] for holes in present or recordings[-1:]]
 
 
 def _absence(journal: Journal, first: StoredRun) -> Payload:
@@ -89,14 +101,33 @@ def _played(journal: Journal, first: StoredRun, profile: Profile, test: Test) ->
 
 
 def _new_tape(journal: Journal, first: StoredRun, profile: Profile, test: Test) -> Tape:
-    before = None
-    for earlier in runs.runs_of_token(journal, first.facts.get("after", ""))[:1]:
-        tape = Tape(profile, test)
-        for raw in as_heard(each.payload for each in _raws(journal, earlier)):
+    return Tape(profile, test, _hole_before(journal, first, profile, test), bool(first.facts.get("stays")))
+
+
+def _hole_before(journal: Journal, first: StoredRun, profile: Profile, test: Test) -> LoggedHole | None:
+    """Points at which this rig gave no record, or another rig was recorded, are passed over."""
+    while earlier := runs.runs_of_token(journal, first.facts.get("after", "")):
+        first, tape = earlier[0], Tape(profile, test)
+        for raw in as_heard(each.payload for each in _raws(journal, first)):
             tape.feed(raw)
         tape.flush()
-        before = next((hole for hole in reversed(tape.holes) if hole.records), None)
-    return Tape(profile, test, before, bool(first.facts.get("stays")))
+        if holes := [hole for hole in tape.holes if hole.records]:
+            return holes[-1]
+    return None
+
+
+def _office_profile(journal: Journal, first: StoredRun) -> str:
+    """The profile with which another computer has since decoded these bytes, until this one takes it up."""
+    sql = f"""SELECT json_extract(payload, '$.profile'), {IS_CHAINED} FROM journal
+        WHERE kind = 'run' AND subject IN (SELECT sounding FROM runs WHERE run = ?1)
+        AND json_extract(payload, '$.run') = ?1 ORDER BY id"""
+    newest, seen = "", set()
+    for source, is_own in journal.query(sql, (first.token,)):
+        # Moving rows repeats a profile that may be out of date, so only a new one counts.
+        if source not in seen or (is_own and source == newest):
+            newest = "" if is_own else source
+        seen.add(source)
+    return newest
 
 
 class ByteKeeper(Keeper):
@@ -183,6 +214,8 @@ class ByteKeeper(Keeper):
         # The first release wrote no "stays". Its holes are not decoded again unasked.
         if "stays" not in first.facts or first.facts["profile"] != profile.source or sounding.test != test:
             return
+        if _office_profile(self._journal, first):
+            return
         target = Target(store, self._target.site_id, sounding.point, test, sounding.id)
         tape = _played(self._journal, first, profile, test)
         tape.flush()
@@ -195,21 +228,26 @@ class ByteKeeper(Keeper):
         journal = self._journal
         changes = Changes()
         with journal.transaction():
-            if journal.revision() != self._revision:
+            if is_out_of_step := journal.revision() != self._revision:
                 self._in_step = {}
                 self._follow_decoding(first)
             tape = self._wound_on(first)
             if is_last:
                 tape.flush()
                 self._tape = None
+            is_new_profile = is_out_of_step and _is_new_profile(journal, first, self._profile)
+            if is_new_profile:
+                _doubt_other_holes(self._store, first, tape, changes)
             for hole in (*tape.copies, *tape.holes):
-                content = (hole.gathered.copy(), hole.doubts)
+                content = (hole.gathered.copy(), hole.doubts, hole.is_closed)
                 if self._in_step.get(hole.number, (None, ""))[0] != content:
                     run = _run_of(self._target, first, hole, self._profile, self._test, changes)
                     run = self._unless_finished_empty(run, changes) if hole.records else run
                     reconcile(self._store, run, hole, changes)
                     self._in_step[hole.number] = (content, run.home)
             revision = journal.revision()
+        if is_new_profile and changes.rows and not self._has_decoded:
+            changes.notices.insert(0, Message("recording.profile_changed"))
         self._revision, self._has_decoded, newest = revision, True, tape.holes[-1]
         return BytesStored(
             self._in_step[newest.number][1],
@@ -225,11 +263,12 @@ class ByteKeeper(Keeper):
 
     def _follow_decoding(self, first: StoredRun) -> None:
         """Another program may have decoded these bytes again. Keeping to the old profile would undo that."""
-        if not self._has_decoded:
-            return
         run = runs.runs_of_token(self._journal, first.token)[0]
-        if run.facts["profile"] != self._profile.source:
-            self._profile, self._tape = parse_profile(run.facts["profile"], self._profile.name), None
+        if not self._has_decoded and run.facts["profile"] != self._profile.source:
+            return  # The operator has connected with another profile.
+        source = _office_profile(self._journal, first) or run.facts["profile"]
+        if source != self._profile.source:
+            self._profile, self._tape = parse_profile(source, self._profile.name), None
             self._test = self._store.sounding(run.home).test
 
     def _unless_finished_empty(self, run: StoredRun, changes: Changes) -> StoredRun:
@@ -266,6 +305,23 @@ class ByteKeeper(Keeper):
         )
 
 
+def _is_new_profile(journal: Journal, first: StoredRun, profile: Profile) -> bool:
+    return bool(runs.runs_of_token(journal, first.token)[0].facts["profile"] != profile.source)
+
+
+def _doubt_other_holes(store: Store, first: StoredRun, tape: Tape, changes: Changes) -> None:
+    """Holes are known by their order. If there are now more or fewer, a point may get its neighbour's."""
+    known = [run for run in runs.runs_of_token(store.journal, first.token) if run.hole >= 0]
+    if len(known) == len(tape.holes):
+        return
+    doubt = Doubt("readings", "rigwarning.holes_decoded", {})
+    for run in known:
+        sounding = store.sounding(run.home)
+        if 0 < run.hole < len(tape.holes) and not sounding.is_unclaimed and doubt not in sounding.doubts:
+            store.add(run.home, doubt)
+            changes.flags.append(doubt.cause)
+
+
 def _run_of(
     target: Target, first: StoredRun, hole: LoggedHole, profile: Profile, test: Test, changes: Changes
 ) -> StoredRun:
@@ -293,32 +349,42 @@ def redecode(store: Store, site_id: str, point: str, profile: Profile, test: Tes
     """
     journal = store.journal
     for sounding in reversed(store.site(site_id).soundings):
-        if sounding.point == point and (
-            first := _first_run(journal, sounding.id) or _first_run_once_in(journal, sounding.id)
-        ):
+        if sounding.point == point and (firsts := _first_runs_with_rows_in(journal, sounding.id)):
             break
     else:
         raise InputError("recording.no_raw", point=point)
-    if profile.kind == "line" or (first.facts["rig"] == "modbus") != (profile.kind == "modbus"):
+    firsts = [each for each in firsts if (each.facts["rig"] == "modbus") == (profile.kind == "modbus")]
+    if profile.kind == "line" or not firsts:
         raise InputError("recording.nothing_decoded", name=profile.name, point=point)
     test = profile.test_for(test or profile.test or sounding.test)
     target, changes = Target(store, site_id, point, test, sounding.id), Changes()
     with journal.transaction():
-        tape = _played(journal, first, profile, test)
-        tape.flush()
-        holes = {hole.number: hole for hole in (*tape.holes, *tape.copies)}
-        if not any(isinstance(each, Interval) for hole in holes.values() for each in hole.gathered):
+        were_read = [_decode_again(target, first, profile, test, changes) for first in firsts]
+        if not any(were_read):
             raise InputError("recording.nothing_decoded", name=profile.name, point=point)
-        for hole in holes.values():
-            run = _run_of(target, first, hole, profile, test, changes)
-            for sounding_id in run.soundings:
-                if test != store.sounding(sounding_id).test:
-                    journal.append("sounding", sounding_id, {"test": test})
-            reconcile(store, run, hole, changes)
-        for run in runs.runs_of_token(journal, first.token):
-            if run.hole not in holes:
-                _empty(target, run, LoggedHole(profile.stream, test, run.hole), changes)
     return sounding.id, changes.rows
+
+
+def _decode_again(target: Target, first: StoredRun, profile: Profile, test: Test, changes: Changes) -> bool:
+    """Bytes in which the profile reads no interval are some other rig's, and are left alone."""
+    store, journal = target.store, target.store.journal
+    tape = _played(journal, first, profile, test)
+    tape.flush()
+    holes = {hole.number: hole for hole in (*tape.holes, *tape.copies)}
+    if not any(isinstance(each, Interval) for hole in holes.values() for each in hole.gathered):
+        return False
+    if _is_new_profile(journal, first, profile):
+        _doubt_other_holes(store, first, tape, changes)
+    for hole in holes.values():
+        run = _run_of(target, first, hole, profile, test, changes)
+        for sounding_id in run.soundings:
+            if test != store.sounding(sounding_id).test:
+                journal.append("sounding", sounding_id, {"test": test})
+        reconcile(store, run, hole, changes)
+    for run in runs.runs_of_token(journal, first.token):
+        if run.hole not in holes:
+            _empty(target, run, LoggedHole(profile.stream, test, run.hole), changes)
+    return True
 
 
 def _empty(target: Target, run: StoredRun, nothing: LoggedHole, changes: Changes) -> None:

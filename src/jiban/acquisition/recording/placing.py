@@ -30,6 +30,8 @@ class StoredItem(NamedTuple):
     place: Place
     is_touched: bool = False
     """By a person. Adding a row's sinking or feel does not count, since it vouches for no reading."""
+    is_left_behind: bool = False
+    """Withdrawn where it was stored, so that it did not go with any rows that were moved."""
 
     def is_from(self, decoded: Interval | Doubt) -> bool:
         # A shift cuts a doubt off at the surface, so it cannot be taken back to compare them.
@@ -86,16 +88,22 @@ def _followed(
     found: list[StoredItem], moves: dict[str, tuple[str, str, float]], corrections: list[Payload]
 ) -> list[StoredItem]:
     """``moves`` gives, for each ref that was moved, its new ref, sounding and top."""
-    edited = {each["target"] for each in corrections if "moved_to" not in each}
+    edits = {each["target"]: each["value"] for each in corrections if "moved_to" not in each}
     decoded_away = {each["target"] for each in corrections if each.get("decoded")}
     touched = {each["target"] for each in corrections}
     followed = []
     for each in found:
-        while each.ref in moves and each.ref not in edited:
-            ref, sounding_id, top_m = moves.pop(each.ref)
-            each = each._replace(ref=ref, place=Place(sounding_id, round(top_m - each.rigs_top_m, 6)))
+        if each.ref in edits and not edits[each.ref]:
+            each = each._replace(is_left_behind=True)
+        top_m = each.written.top_m
+        while each.ref in moves and (each.ref not in edits or edits[each.ref]):
+            if each.ref in edits:  # A top that was corrected is no shift of the hole.
+                each, top_m = each._replace(is_touched=True), edits[each.ref].get("top_m", top_m)
+            ref, sounding_id, new_top_m = moves.pop(each.ref)
+            shift_m, top_m = round(each.place.shift_m + new_top_m - top_m, 6), new_top_m
+            each = each._replace(ref=ref, place=Place(sounding_id, shift_m))
         if each.ref not in decoded_away:
-            followed.append(each._replace(is_touched=each.ref in touched))
+            followed.append(each._replace(is_touched=each.is_touched or each.ref in touched))
     return followed
 
 
@@ -104,17 +112,21 @@ class Placing:
 
     def __init__(self, run: StoredRun, stored: list[StoredItem], rows: list[Interval]) -> None:
         self._home = Place(run.home, run.shift_m)
-        old = [each for each in stored if isinstance(each.written, Interval) and not each.is_touched]
+        new_tops_m = sorted(round(row.top_m, 6) for row in rows)
+        placed = [each for each in stored if isinstance(each.written, Interval) and not each.is_left_behind]
+        old = [each for each in placed if not each.is_touched]
+        # A row that a person corrected is never replaced, so it may be from a decoding with other depths.
+        open_tops_m = set(new_tops_m) - {each.rigs_top_m for each in old}
+        old += {each.rigs_top_m: each for each in placed if each.rigs_top_m in open_tops_m}.values()
         old.sort(key=lambda each: each.rigs_top_m)
         self._places = [each.place for each in old]
         self._tops_m = [each.rigs_top_m for each in old]
         self.guessed: list[str] = []
         """The soundings that hold moved rows, if the depths by which they were moved have changed."""
-        new_tops_m = sorted(round(row.top_m, 6) for row in rows)
-        was_moved = any(place != (run.home, 0.0) for place in self._places)
+        was_moved = any(each.place != (run.home, 0.0) for each in placed)
         changed = set(self._tops_m) - set(new_tops_m)
         if was_moved and changed:
-            self.guessed = list(dict.fromkeys(place.sounding_id for place in self._places))
+            self.guessed = list(dict.fromkeys(each.place.sounding_id for each in placed))
         if self.guessed and 2 * len(changed) >= len(old):
             # As after a change of unit: only their order tells which row is which.
             self._tops_m = new_tops_m[: len(old)]

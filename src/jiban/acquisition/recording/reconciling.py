@@ -43,7 +43,7 @@ def reconcile(store: Store, run: StoredRun, hole: LoggedHole, changes: Changes |
     rows = [each for each in hole.gathered if isinstance(each, Interval)]
     wanted: list[Interval | Doubt] = [*rows, *hole.doubts, *_overtaken(stored, rows)]
     if not any(each.key == "rigwarning.same_as_before" for each in hole.doubts):
-        wanted += reprint_doubts(journal, run, rows)
+        wanted += reprint_doubts(journal, run, hole)
     stale, new = stored.copy(), []
     for item in wanted:
         at = next((at for at, each in enumerate(stale) if each.is_from(item)), None)

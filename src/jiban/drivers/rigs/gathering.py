@@ -231,9 +231,11 @@ class Gatherer:
         if self._restarts and last and (record.depth_mm != last.depth_mm or self._stream.depth == "step"):
             self._tally.restart()
             self._restarts = False
+        if not record.has_count:
+            return 0.0, False
         has_fallen = self._tally.has_fallen(record.count)
         if self._stream.counts == "cumulative" and last:
-            self._follow_fall(record.count, last.count, has_fallen)
+            self._follow_fall(record.count, self._tally.shown, has_fallen)
         return self._tally.since(record.count), has_fallen
 
     def _follow_fall(self, shown: float, before: float, has_fallen: bool) -> None:
@@ -263,7 +265,12 @@ class Gatherer:
     def _check_values(
         self, record: Record, top_mm: float, depth_mm: float, has_fallen: bool, missed: bool
     ) -> None:
-        shaky, self._shaky_count = self._shaky_count, ""
+        shaky = ""
+        if record.has_count or self._stream.counts != "cumulative":
+            shaky, self._shaky_count = self._shaky_count, ""
+        elif missed:
+            # The turns of the missed records come with the next count that is printed.
+            self._shaky_count = "rigwarning.count_unsure"
         if shaky:
             self._doubts.between(
                 shaky, top_mm, depth_mm, tag="fall" * (shaky == "rigwarning.count_fell" and bool(self._fall))

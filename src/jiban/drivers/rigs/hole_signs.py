@@ -160,12 +160,14 @@ class HoleSigns:
     def may_be_rest_of(self, before: LoggedHole, record: Record) -> bool:
         return before.may_lack_last and record.depth_mm > max(before.records[-1].depth_mm, self.top_mm)
 
-    def doubts_of_reset(self, before: LoggedHole, first: Record) -> list[Doubt]:
-        """A running count that has not gone back may still hold all of the hole before's."""
-        count = before.records[-1].count
-        if self._stream.counts != "cumulative" or not 0 < count <= first.count:
+    def doubts_of_reset(self, before: LoggedHole, hole: LoggedHole, record: Record) -> list[Doubt]:
+        """A hole's first running count, if it has not gone back, may still hold all of the hole before's."""
+        if self._stream.counts != "cumulative" or hole.carries_on or hole.last_count is not None:
             return []
-        bottom_m = max(math.ceil(first.depth_mm / STEP_MM[self._test]), 1) * STEP_MM[self._test] / 1000
+        if not 0 < (count := before.last_count or 0) <= record.count:
+            return []
+        depth_mm = record.depth_mm + (0.0 if self._stream.has_true_depths else hole.gatherer.reached_mm)
+        bottom_m = max(math.ceil(depth_mm / STEP_MM[self._test]), 1) * STEP_MM[self._test] / 1000
         return [Doubt("readings", "rigwarning.count_carried", {"before": count}, 0.0, bottom_m)]
 
     def follows_unread_records(self, record: Record, between: list[StreamEvent]) -> bool:

@@ -120,6 +120,8 @@ class HoleSplitter:
             self._hole.add(event)
 
     def _take(self, record: Record) -> None:
+        if self._before:
+            self._hole.own_doubts += self._signs.doubts_of_reset(self._before, self._hole, record)
         self._pass_between()
         absence, self._absence = self._absence, None
         if absence and (absence.was_elsewhere or self._signs.shows_gap(self._hole, record)):
@@ -180,8 +182,6 @@ class HoleSplitter:
                 hole.carry_on_from(before)
             elif signs.may_be_rest_of(before, record):
                 hole.own_doubts.append(Doubt("readings", "rigwarning.may_be_before", {}))
-        if before and not hole.carries_on:
-            hole.own_doubts += signs.doubts_of_reset(before, record)
         if not hole.number and signs.follows_unread_records(record, self._between):
             hole.own_doubts.append(Doubt("readings", "rigwarning.may_be_next", {}))
         self._take(record)

@@ -34,8 +34,17 @@ class LoggedHole:
         return self._events is None
 
     @property
+    def is_closed(self) -> bool:
+        return self._final_doubts is not None
+
+    @property
     def may_lack_last(self) -> bool:
         return any(each.key == LAST_MISSED for each in self.doubts)
+
+    @property
+    def last_count(self) -> float | None:
+        """The last that the logger printed, if it has printed any."""
+        return next((each.count for each in reversed(self.records) if each.has_count), None)
 
     def add(self, event: StreamEvent) -> None:
         if isinstance(event, Record):
@@ -51,7 +60,8 @@ class LoggedHole:
         if last and record.counter is not None and _place(record) <= _place(last) and not record.torn:
             self._sure_at.clear()  # Its numbers have begun again.
         self._seen.add(record)
-        has_fallen = last and self._stream.counts == "cumulative" and record.count < last.count
+        is_running = self._stream.counts == "cumulative" and record.has_count
+        has_fallen = is_running and record.count < (self.last_count or 0)
         if not (record.torn or has_fallen):
             self._sure_at[_place(record)] = record
 

@@ -24,6 +24,8 @@ class Record:
     remark: str = ""
     torn: str = field(default="", compare=False)
     """The field that may have lost digits, as where the port opened in the middle of the line."""
+    has_count: bool = field(default=True, compare=False)
+    """False where the logger left it blank, as for a rod that sank. A running count then stands still."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +68,12 @@ StreamEvent = Record | End | Damaged | Break | Prose | Pause | Absence | Message
 
 
 def record_of(
-    values: Mapping[str, float], factors: Mapping[str, float], soil: str = "", remark: str = ""
+    values: Mapping[str, float],
+    factors: Mapping[str, float],
+    soil: str = "",
+    remark: str = "",
+    *,
+    has_count: bool = True,
 ) -> Record:
     """Values in the rig's units, by field name. With no count, the record itself is one blow."""
     top, torque = values.get("top"), values.get("torque")
@@ -79,4 +86,5 @@ def record_of(
         None if top is None else round(top * factors["depth"], 3),
         soil[-MAX_TEXT_CHARS:],
         remark[:MAX_TEXT_CHARS],
+        has_count=has_count,
     )

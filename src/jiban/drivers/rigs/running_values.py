@@ -67,6 +67,11 @@ class Tally:
         self.is_running = stream.counts in ("cumulative", "interval")
         self._last = 0.0
 
+    @property
+    def shown(self) -> float:
+        """Where a running count stands."""
+        return self._last
+
     def restart(self) -> None:
         self._last = 0.0
 

@@ -139,16 +139,17 @@ class TextDecoder:
         cells = None if body is None else self._cells(text)
         if cells is None:
             return Damaged(line)
-        values = {}
+        values, has_count = {}, True
         for at, name in self._numbers:
             cell = cells[at] if cells[at].isascii() else half_width(cells[at])
             if _NUMBER.fullmatch(cell) and not ("," in cell and _THOUSANDS.fullmatch(cell)):
                 values[name] = float(cell.replace(",", ".").replace(" ", ""))
             elif name == "count" and self._is_sws and cell in _NO_TURNS:
-                values[name] = 0.0
+                values[name], has_count = 0.0, False
             elif name != "torque" or cell.strip("-"):
                 return Damaged(line)
-        return record_of(values, self._factors, *("" if at is None else cells[at] for at in self._texts))
+        soil, remark = ("" if at is None else cells[at] for at in self._texts)
+        return record_of(values, self._factors, soil, remark, has_count=has_count)
 
     def _cells(self, text: str) -> list[str] | None:
         layout = self._format

@@ -123,7 +123,7 @@ def _warn(sounding: Sounding, others: list[Sounding]) -> None:
 
 
 def _redecode(db: Path, site: str, point: str, profile: Profile, test: Test | None) -> None:
-    from jiban.acquisition.recording.byte_keeper import redecode
+    from jiban.acquisition.recording.redecoding import redecode
 
     with Store(db, create=False) as store:
         site_id = store.find_site(site)

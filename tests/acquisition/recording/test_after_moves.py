@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from jiban.acquisition.recording.byte_keeper import redecode
+from jiban.acquisition.recording.redecoding import redecode
 from jiban.drivers.rigs.profiles import parse_profile
 from jiban.journal.store import Store
 from jiban.journal.survey_facts import describe

@@ -14,7 +14,7 @@ from pymodbus.framer import FramerRTU
 
 from jiban.acquisition.recording import byte_machine, machine
 from jiban.acquisition.recording import recorder as recorder_module
-from jiban.acquisition.recording.byte_keeper import redecode
+from jiban.acquisition.recording.redecoding import redecode
 from jiban.drivers.rigs.profiles import parse_profile
 from jiban.errors import InputError
 from jiban.model import Interval

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from jiban.acquisition.recording import byte_keeper, byte_machine
-from jiban.acquisition.recording.byte_keeper import redecode
+from jiban.acquisition.recording.redecoding import redecode
 from jiban.calc.conditions import Conditions
 from jiban.calc.verdict import assess
 from jiban.drivers import adapter

@@ -4,50 +4,29 @@ The bytes are committed first, so that no fault in decoding can lose them. They 
 which also brings in those that another recorder has stored.
 """
 
-import json
 import secrets
 from datetime import UTC, datetime
-from typing import NamedTuple
 
 from jiban.acquisition.recording.jobs import BytesStored, Failed, Job, Keeper, Result, StoreBytes
 from jiban.acquisition.recording.ownership import COPY, NEXT, Target
-from jiban.acquisition.recording.placing import stored_items
 from jiban.acquisition.recording.reconciling import Changes, reconcile
+from jiban.acquisition.recording.stored_bytes import Raw, new_tape, office_profile, played, raws_of
 from jiban.acquisition.recording.tape import Tape, as_heard, end_of
 from jiban.drivers.rigs.logged_hole import LoggedHole
 from jiban.drivers.rigs.profiles import ModbusFormat, Profile, TextFormat, parse_profile
-from jiban.errors import InputError, JibanError
-from jiban.i18n import t
+from jiban.errors import JibanError
 from jiban.journal import moving, runs
-from jiban.journal.excerpts import IS_CHAINED
 from jiban.journal.journal import Journal
-from jiban.journal.names import is_unclaimed
 from jiban.journal.payloads import Payload
 from jiban.journal.runs import StoredRun
 from jiban.journal.store import Store
-from jiban.model import Doubt, Interval, Message, Test
+from jiban.model import Doubt, Message, Test
 
 AWAY_S = 300.0
 """No crew ends a hole, moves the rig and drives the next one deeper in less."""
 
 
-class _Raw(NamedTuple):
-    id: int
-    payload: Payload
-
-
-def _raws(journal: Journal, first: StoredRun, after_id: int = 0) -> list[_Raw]:
-    """A token's bytes all stay where its first hole began."""
-    sql = "SELECT id, payload FROM journal WHERE subject = ? AND kind = 'raw' AND id > ? ORDER BY id"
-    raws = [_Raw(id_, json.loads(text)) for id_, text in journal.query(sql, (first.origin, after_id))]
-    return [
-        each
-        for each in raws
-        if "data" in each.payload and each.payload.get("run", first.token) == first.token
-    ]
-
-
-def _after_others(raws: list[Payload], others: list[_Raw]) -> list[Payload]:
+def _after_others(raws: list[Payload], others: list[Raw]) -> list[Payload]:
     """Marks a break where another recorder has had the port. Bytes that waited may be from before that."""
     theirs = [each.payload for each in others]
     ordered = as_heard([*theirs, *raws])
@@ -64,20 +43,6 @@ def _first_run(journal: Journal, sounding_id: str) -> StoredRun | None:
     return runs.runs_of_token(journal, logged[-1].token)[0] if logged else None
 
 
-def _first_runs_with_rows_in(journal: Journal, sounding_id: str) -> list[StoredRun]:
-    """Likewise for all the bytes that it has rows from or, with none, for the last that it had."""
-    facts = [json.loads(entry.payload) for entry in journal.entries(sounding_id, "run")]
-    tokens = dict.fromkeys(each["run"] for each in facts if "profile" in each)
-    recordings = [found for token in tokens if (found := runs.runs_of_token(journal, token))]
-
-    def is_here(run: StoredRun) -> bool:
-        stored, _ = stored_items(journal, run)
-        return run.home == sounding_id or any(each.place.sounding_id == sounding_id for each in stored)
-
-    present = [holes for holes in recordings if any(map(is_here, holes))]
-    return [holes[0] for holes in present or recordings[-1:]]
-
-
 def _absence(journal: Journal, first: StoredRun) -> Payload:
     """What a ``raw`` entry says, on the port's opening, of the time since the token's last bytes."""
     sql = """SELECT id, time FROM journal WHERE subject = ? AND kind = 'raw'
@@ -91,43 +56,6 @@ def _absence(journal: Journal, first: StoredRun) -> Payload:
         if abs((datetime.now(UTC) - datetime.fromisoformat(time)).total_seconds()) > AWAY_S:
             return {"away": True}
     return {}
-
-
-def _played(journal: Journal, first: StoredRun, profile: Profile, test: Test) -> Tape:
-    tape = _new_tape(journal, first, profile, test)
-    for raw in as_heard(each.payload for each in _raws(journal, first)):
-        tape.feed(raw)
-    return tape
-
-
-def _new_tape(journal: Journal, first: StoredRun, profile: Profile, test: Test) -> Tape:
-    return Tape(profile, test, _hole_before(journal, first, profile, test), bool(first.facts.get("stays")))
-
-
-def _hole_before(journal: Journal, first: StoredRun, profile: Profile, test: Test) -> LoggedHole | None:
-    """Points at which this rig gave no record, or another rig was recorded, are passed over."""
-    while earlier := runs.runs_of_token(journal, first.facts.get("after", "")):
-        first, tape = earlier[0], Tape(profile, test)
-        for raw in as_heard(each.payload for each in _raws(journal, first)):
-            tape.feed(raw)
-        tape.flush()
-        if holes := [hole for hole in tape.holes if hole.records]:
-            return holes[-1]
-    return None
-
-
-def _office_profile(journal: Journal, first: StoredRun) -> str:
-    """The profile with which another computer has since decoded these bytes, until this one takes it up."""
-    sql = f"""SELECT json_extract(payload, '$.profile'), {IS_CHAINED} FROM journal
-        WHERE kind = 'run' AND subject IN (SELECT sounding FROM runs WHERE run = ?1)
-        AND json_extract(payload, '$.run') = ?1 ORDER BY id"""
-    newest, seen = "", set()
-    for source, is_own in journal.query(sql, (first.token,)):
-        # Moving rows repeats a profile that may be out of date, so only a new one counts.
-        if source not in seen or (is_own and source == newest):
-            newest = "" if is_own else source
-        seen.add(source)
-    return newest
 
 
 class ByteKeeper(Keeper):
@@ -164,7 +92,7 @@ class ByteKeeper(Keeper):
             is_in_step = journal.revision() == self._revision
             first = self._first or self._resumed() or (self._begin() if raws else None)
             if first and raws and self._first and not is_in_step:
-                raws = _after_others(raws, _raws(journal, first, self._written_id))
+                raws = _after_others(raws, raws_of(journal, first, self._written_id))
             for raw in raws if first else ():
                 assert first
                 absence = _absence(journal, first) if raw.get("opened") else {}
@@ -183,7 +111,7 @@ class ByteKeeper(Keeper):
             or self._store.sounding(sounding_id).test != self._test
         ):
             return None
-        tape = _played(self._journal, first, self._profile, self._test)
+        tape = played(self._journal, first, self._profile, self._test)
         self._damaged_before = tape.damaged
         # A profile that reads none of what another has read is some other rig's.
         if (
@@ -214,15 +142,15 @@ class ByteKeeper(Keeper):
         # The first release wrote no "stays". Its holes are not decoded again unasked.
         if "stays" not in first.facts or first.facts["profile"] != profile.source or sounding.test != test:
             return
-        if _office_profile(self._journal, first):
+        if office_profile(self._journal, first):
             return
         target = Target(store, self._target.site_id, sounding.point, test, sounding.id)
-        tape = _played(self._journal, first, profile, test)
+        tape = played(self._journal, first, profile, test)
         tape.flush()
         for hole in (*tape.copies, *tape.holes):
             run = known.get(hole.number)
             if not run or (not target.is_withdrawn(run.home) and reconcile(store, run, hole, None)):
-                reconcile(store, _run_of(target, first, hole, profile, test, Changes()), hole, Changes())
+                reconcile(store, run_of(target, first, hole, profile, test, Changes()), hole, Changes())
 
     def _store_holes(self, first: StoredRun, is_last: bool) -> BytesStored:
         journal = self._journal
@@ -235,13 +163,13 @@ class ByteKeeper(Keeper):
             if is_last:
                 tape.flush()
                 self._tape = None
-            is_new_profile = is_out_of_step and _is_new_profile(journal, first, self._profile)
+            is_new_profile = is_out_of_step and has_other_profile(journal, first, self._profile)
             if is_new_profile:
-                _doubt_other_holes(self._store, first, tape, changes)
+                doubt_other_holes(self._store, first, tape, changes)
             for hole in (*tape.copies, *tape.holes):
                 content = (hole.gathered.copy(), hole.doubts, hole.is_closed)
                 if self._in_step.get(hole.number, (None, ""))[0] != content:
-                    run = _run_of(self._target, first, hole, self._profile, self._test, changes)
+                    run = run_of(self._target, first, hole, self._profile, self._test, changes)
                     run = self._unless_finished_empty(run, changes) if hole.records else run
                     reconcile(self._store, run, hole, changes)
                     self._in_step[hole.number] = (content, run.home)
@@ -266,7 +194,7 @@ class ByteKeeper(Keeper):
         run = runs.runs_of_token(self._journal, first.token)[0]
         if not self._has_decoded and run.facts["profile"] != self._profile.source:
             return  # The operator has connected with another profile.
-        source = _office_profile(self._journal, first) or run.facts["profile"]
+        source = office_profile(self._journal, first) or run.facts["profile"]
         if source != self._profile.source:
             self._profile, self._tape = parse_profile(source, self._profile.name), None
             self._test = self._store.sounding(run.home).test
@@ -285,10 +213,10 @@ class ByteKeeper(Keeper):
 
     def _wound_on(self, first: StoredRun) -> Tape:
         """The tape with every stored byte in it. Bytes that were stored late may belong further back."""
-        raws = _raws(self._journal, first, self._fed_id)
+        raws = raws_of(self._journal, first, self._fed_id)
         if self._tape is None or (not self._in_step and any("waited_s" in each.payload for each in raws)):
-            self._tape = _new_tape(self._journal, first, self._profile, self._test)
-            raws = _raws(self._journal, first)
+            self._tape = new_tape(self._journal, first, self._profile, self._test)
+            raws = raws_of(self._journal, first)
         for raw in as_heard(each.payload for each in raws):
             self._tape.feed(raw)
         self._fed_id = raws[-1].id if raws else self._fed_id
@@ -305,11 +233,11 @@ class ByteKeeper(Keeper):
         )
 
 
-def _is_new_profile(journal: Journal, first: StoredRun, profile: Profile) -> bool:
+def has_other_profile(journal: Journal, first: StoredRun, profile: Profile) -> bool:
     return bool(runs.runs_of_token(journal, first.token)[0].facts["profile"] != profile.source)
 
 
-def _doubt_other_holes(store: Store, first: StoredRun, tape: Tape, changes: Changes) -> None:
+def doubt_other_holes(store: Store, first: StoredRun, tape: Tape, changes: Changes) -> None:
     """Holes are known by their order. If there are now more or fewer, a point may get its neighbour's."""
     known = [run for run in runs.runs_of_token(store.journal, first.token) if run.hole >= 0]
     if len(known) == len(tape.holes):
@@ -322,7 +250,7 @@ def _doubt_other_holes(store: Store, first: StoredRun, tape: Tape, changes: Chan
             changes.flags.append(doubt.cause)
 
 
-def _run_of(
+def run_of(
     target: Target, first: StoredRun, hole: LoggedHole, profile: Profile, test: Test, changes: Changes
 ) -> StoredRun:
     """Where a hole is kept, by the rule that holds for every rig."""
@@ -340,56 +268,3 @@ def _run_of(
     if target.is_withdrawn(run.home) and hole.number >= 0 and reconcile(target.store, run, hole, None):
         run = target.shown(run)
     return run
-
-
-def redecode(store: Store, site_id: str, point: str, profile: Profile, test: Test | None) -> tuple[str, int]:
-    """Decode the point's newest such sounding again, with any other hole that its bytes tell of.
-
-    Returns its id, and the number of changes.
-    """
-    journal = store.journal
-    for sounding in reversed(store.site(site_id).soundings):
-        if sounding.point == point and (firsts := _first_runs_with_rows_in(journal, sounding.id)):
-            break
-    else:
-        raise InputError("recording.no_raw", point=point)
-    firsts = [each for each in firsts if (each.facts["rig"] == "modbus") == (profile.kind == "modbus")]
-    if profile.kind == "line" or not firsts:
-        raise InputError("recording.nothing_decoded", name=profile.name, point=point)
-    test = profile.test_for(test or profile.test or sounding.test)
-    target, changes = Target(store, site_id, point, test, sounding.id), Changes()
-    with journal.transaction():
-        were_read = [_decode_again(target, first, profile, test, changes) for first in firsts]
-        if not any(were_read):
-            raise InputError("recording.nothing_decoded", name=profile.name, point=point)
-    return sounding.id, changes.rows
-
-
-def _decode_again(target: Target, first: StoredRun, profile: Profile, test: Test, changes: Changes) -> bool:
-    """Bytes in which the profile reads no interval are some other rig's, and are left alone."""
-    store, journal = target.store, target.store.journal
-    tape = _played(journal, first, profile, test)
-    tape.flush()
-    holes = {hole.number: hole for hole in (*tape.holes, *tape.copies)}
-    if not any(isinstance(each, Interval) for hole in holes.values() for each in hole.gathered):
-        return False
-    if _is_new_profile(journal, first, profile):
-        _doubt_other_holes(store, first, tape, changes)
-    for hole in holes.values():
-        run = _run_of(target, first, hole, profile, test, changes)
-        for sounding_id in run.soundings:
-            if test != store.sounding(sounding_id).test:
-                journal.append("sounding", sounding_id, {"test": test})
-        reconcile(store, run, hole, changes)
-    for run in runs.runs_of_token(journal, first.token):
-        if run.hole not in holes:
-            _empty(target, run, LoggedHole(profile.stream, test, run.hole), changes)
-    return True
-
-
-def _empty(target: Target, run: StoredRun, nothing: LoggedHole, changes: Changes) -> None:
-    """A hole that only the wrong profile saw."""
-    reconcile(target.store, run, nothing, changes)
-    left = target.store.sounding(run.home)
-    if is_unclaimed(left.point) and not left.intervals and not target.is_withdrawn(run.home):
-        target.store.withdraw_sounding(run.home, t("recording.decoded_again"))

@@ -344,6 +344,13 @@ def test_a_reprint_of_an_older_hole_is_in_doubt_though_that_was_corrected(store)
         assert doubts(store) == [("P3", "same_as_earlier", 0, 500)]
 
 
+@pytest.mark.parametrize("counts", ["each", "cumulative"])
+def test_a_next_hole_that_sinks_past_this_one_s_bottom_is_kept_apart(store, counts):
+    record(store, "200,0 400,2 600,5 200,0 400,0 600,0 800,3", profile(["depth", "blows"], counts=counts))
+    assert [row[1] for row in rows(store)] == [200, 400, 600]
+    assert blows(store)[1] == ("?1", [0, 0, 0, 3])
+
+
 def numbered(counts):
     return [f"{n},{200 * n},{count}" for n, count in enumerate(counts, 1)]
 

@@ -71,12 +71,28 @@ class HoleSigns:
 
     def are_strays(self, hole: LoggedHole, held: list[Record], following: Record) -> bool:
         """Whether nothing ties these records to this hole. Fitting a gap in it proves nothing."""
+        if self._have_sunk_from_top(hole, held, following):
+            return True
         if any(map(hole.has, [*held, following])):
             return False
         if following.counter is None:
             return len(held) > _FEWEST_OF_COPY and any(each.count for each in held)
         may_be_pull = hole.is_whole or self.is_after(following, hole.records[-1])
         return self.is_renumbered(hole, held[0]) or not may_be_pull
+
+    def _have_sunk_from_top(self, hole: LoggedHole, held: list[Record], following: Record) -> bool:
+        """With no numbers, a next hole that sinks past this one's bottom has no count to show it.
+
+        A rod that was pulled out unheard and lowered again looks the same, so a person has to say.
+        """
+        path = [*held, following]
+        return (
+            following.counter is None
+            and 0 < held[0].depth_mm <= self.top_mm
+            and all(map(self.is_after, path[1:], path))
+            and self.is_after(following, hole.records[-1])
+            and sum(map(hole.contradicts, held)) > 1
+        )
 
     def may_begin(self, hole: LoggedHole, record: Record, between: list[StreamEvent]) -> bool:
         """Whether a hole can begin with it, or be first heard at it."""

@@ -12,6 +12,7 @@ import sys
 import venv
 from pathlib import Path
 
+LEAST_PYTHON = (3, 15)
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -25,6 +26,14 @@ EXTRA_FOR = {
 }
 
 
+def is_usable() -> bool:
+    """An earlier release may have made the environment, with a Python that is now too old."""
+    if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
+        return False
+    check = f"import sys; sys.exit(sys.version_info < {LEAST_PYTHON})"
+    return subprocess.call([str(PYTHON), "-c", check]) == 0
+
+
 def install(extra: str) -> None:
     """Does nothing, and so needs no network, once this list of dependencies has been installed."""
     constraints = ROOT / "constraints.txt"
@@ -32,8 +41,8 @@ def install(extra: str) -> None:
     if any((ENVIRONMENT / f"installed-{each}-{wanted[:12]}").exists() for each in (extra, "dev")):
         return
     print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr)
-    if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    if not is_usable():
+        venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
     project = "." if extra == "base" else f".[{extra}]"
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", constraints.name, "-e", project]
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
@@ -42,8 +51,8 @@ def install(extra: str) -> None:
 
 
 def main(args: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("jiban needs Python 3.11 or later. Install it from python.org.")
+    if sys.version_info < LEAST_PYTHON:
+        sys.exit("jiban needs Python 3.15 or later. Install it from python.org.")
     name = next((word for word in args if word.isalpha() and word not in ("ja", "en")), "")
     install(EXTRA_FOR.get(name, "base"))
     testing = args[:1] == ["test"]

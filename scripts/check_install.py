@@ -19,7 +19,7 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).resolve().parent.parent
 PINNED = ("--quiet", "-c", ROOT / "constraints.txt")
-WINDOWS_PYTHONS = ("3.11", "3.12", "3.13", "3.14")
+WINDOWS_PYTHON = "3.15"
 _WINDOWS = {
     "sys_platform": "win32",
     "platform_system": "Windows",
@@ -157,8 +157,8 @@ def main() -> None:
         print("From a git URL: the demo, a report and the office work.", flush=True)
 
         (wheel,) = (scratch / "wheels").glob("jiban-*.whl")
-        for python in WINDOWS_PYTHONS:
-            print(f"Windows, Python {python}: wheels for all {check_windows_wheels(wheel, python, scratch)}.")
+        count = check_windows_wheels(wheel, WINDOWS_PYTHON, scratch)
+        print(f"Windows, Python {WINDOWS_PYTHON}: wheels for all {count}.")
 
 
 if __name__ == "__main__":

@@ -87,6 +87,20 @@ def test_the_demo(jiban):
     assert "ランク C" in jiban("demo", "--headless")
 
 
+@pytest.mark.parametrize(
+    ("changes", "encoding"),
+    [
+        ({"PYTHONUTF8": ""}, "cp932"),
+        ({"PYTHONUTF8": "1"}, "utf-8"),
+        ({"PYTHONUTF8": "", "PYTHONIOENCODING": "utf-8"}, "utf-8"),
+        ({"PYTHONUTF8": "", "LC_ALL": "C"}, "utf-8"),
+    ],
+)
+def test_a_pipe_gets_the_code_page_unless_another_is_asked_for(environment, changes, encoding):
+    said = subprocess.check_output([*JIBAN, "--lang", "ja", "demo", "--headless"], env=environment | changes)
+    assert "ランク C".encode(encoding) in said
+
+
 def test_a_days_work(jiban, environment):
     site = ("--site", "髙橋様邸", "--db", "記録.db")
     with subprocess.Popen(

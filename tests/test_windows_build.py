@@ -35,7 +35,7 @@ def wheel(folder, name, *needs, files=()):
 
 @pytest.fixture
 def python(tmp_path):
-    names = ("python.exe", f"{python_zip.STEM}.dll", f"{python_zip.STEM}._pth", "LICENSE.txt")
+    names = ("python.exe", "python315.dll", "python315._pth", "LICENSE.txt")
     return zipped(tmp_path / "python.zip", dict.fromkeys(names, "text"))
 
 

@@ -43,7 +43,7 @@ def command(
         output.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix="jiban-build-") as name:
             scratch = Path(name)
-            house = Wheelhouse(scratch / "wheels")
+            house = Wheelhouse(scratch / "wheels", python.series)
             house.add_project()
             for edition in dict.fromkeys(editions or EDITIONS):
                 folder = scratch / product_name(edition)

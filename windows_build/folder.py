@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 from jiban import __version__
 from jiban.cli.built_copy import EDITIONS, STAMP_FILE
 from windows_build.licences import write_licences
-from windows_build.python_zip import STEM, Python
+from windows_build.python_zip import Python, stem_of
 from windows_build.wheels import Wheel, Wheelhouse
 
 _HERE = Path(__file__).parent
@@ -34,8 +34,9 @@ def assemble(folder: Path, edition: str, python: Python, house: Wheelhouse) -> N
     (distlib,) = house.resolve("distlib")
     home = folder / "python"
     python.archive.extractall(home)
+    stem = stem_of(python.series)
     # Without "import site", nothing of another Python on the laptop can get in.
-    (home / f"{STEM}._pth").write_text(f"{STEM}.zip\n.\nLib\\site-packages\n", "ascii", newline="\r\n")
+    (home / f"{stem}._pth").write_text(f"{stem}.zip\n.\nLib\\site-packages\n", "ascii", newline="\r\n")
     site_packages = home / "Lib" / "site-packages"
     for wheel in wheels:
         wheel.unpack(site_packages)

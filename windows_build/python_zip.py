@@ -10,17 +10,24 @@ from typing import NamedTuple
 
 from click import ClickException
 
-VERSION = "3.13.17"
-SHA256 = "9e35319bffedab8b36ad44d8f377cb4f1733bcec257a0b6d04d94f01486ddb38"
+VERSION = "3.15.1"
+SHA256 = "352e232f25b5120508f11a6dfc1bd9076d3e70c30977d552a63338838c2ae8fb"
 URL = f"https://www.python.org/ftp/python/{VERSION}/python-{VERSION}-embed-amd64.zip"
 SERIES = VERSION.rpartition(".")[0]
-STEM = f"python{SERIES.replace('.', '')}"
+STAND_IN_SERIES = "3.14"
+"""Also accepted, unpinned: the Wine tests have no later Python for Windows."""
 _TIMEOUT_S = 60
+
+
+def stem_of(series: str) -> str:
+    """What Python's own files are named after."""
+    return f"python{series.replace('.', '')}"
 
 
 class Python(NamedTuple):
     archive: zipfile.ZipFile
     sha256: str
+    series: str
 
     @property
     def is_pinned(self) -> bool:
@@ -38,9 +45,11 @@ def checked_python(file: Path | None, sha256: str, url: str = URL) -> Python:
     if not zipfile.is_zipfile(io.BytesIO(content)):
         raise ClickException(f"{name} is not a zip. Give the file from {URL}.")
     archive = zipfile.ZipFile(io.BytesIO(content))
-    if not {"python.exe", f"{STEM}.dll", f"{STEM}._pth", "LICENSE.txt"} <= set(archive.namelist()):
-        raise ClickException(f"{name} is not an embeddable Python {SERIES}. Give the file from {URL}.")
-    return Python(archive, found)
+    for series in (SERIES, STAND_IN_SERIES):
+        stem = stem_of(series)
+        if {"python.exe", f"{stem}.dll", f"{stem}._pth", "LICENSE.txt"} <= set(archive.namelist()):
+            return Python(archive, found, series)
+    raise ClickException(f"{name} is not an embeddable Python {SERIES}. Give the file from {URL}.")
 
 
 def _downloaded(url: str) -> bytes:

@@ -22,14 +22,11 @@ from windows_build import python_zip
 ROOT = Path(__file__).resolve().parent.parent
 _WINDOWS = {
     "implementation_name": "cpython",
-    "implementation_version": python_zip.VERSION,
     "os_name": "nt",
     "platform_machine": "AMD64",
     "platform_python_implementation": "CPython",
     "platform_release": "10",
     "platform_system": "Windows",
-    "python_full_version": python_zip.VERSION,
-    "python_version": python_zip.SERIES,
     "sys_platform": "win32",
 }
 _UNUSED = "pip"
@@ -50,11 +47,11 @@ class Wheel:
             (name,) = (name for name in names if name.endswith(".dist-info/METADATA"))
             return BytesParser().parsebytes(archive.read(name), headersonly=True)
 
-    def needs(self, extra: str) -> list[Requirement]:
+    def needs(self, extra: str, series: str) -> list[Requirement]:
+        versions = ("python_version", "python_full_version", "implementation_version")
+        markers = _WINDOWS | dict.fromkeys(versions, series) | {"extra": extra}
         listed = map(Requirement, self.metadata.get_all("Requires-Dist", ()))
-        return [
-            each for each in listed if not each.marker or each.marker.evaluate(_WINDOWS | {"extra": extra})
-        ]
+        return [each for each in listed if not each.marker or each.marker.evaluate(markers)]
 
     def unpack(self, site_packages: Path) -> None:
         """Without its scripts, headers and own tests, which nobody could run there."""
@@ -71,8 +68,8 @@ class Wheel:
 class Wheelhouse:
     """A folder that is filled as wheels are asked for."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, series: str = python_zip.SERIES) -> None:
+        self._folder, self._series = folder, series
 
     def add_project(self) -> None:
         _pip("wheel", "--no-deps", "--wheel-dir", self._folder, ROOT)
@@ -93,7 +90,7 @@ class Wheelhouse:
                 for extra in ("", *requirement.extras):
                     if (wheel.name, extra) not in followed:
                         followed.add((wheel.name, extra))
-                        wanted += wheel.needs(extra)
+                        wanted += wheel.needs(extra, self._series)
         names = {name for name, _ in followed}
         return [wheel for name, wheel in sorted(self._held().items()) if name in names]
 
@@ -109,13 +106,7 @@ class Wheelhouse:
             if name not in held:
                 missing.add(f"{name}{each.specifier}")
         if missing:
-            target = (
-                "--platform",
-                "win_amd64",
-                "--python-version",
-                python_zip.VERSION,
-                "--only-binary=:all:",
-            )
+            target = ("--platform", "win_amd64", "--python-version", self._series, "--only-binary=:all:")
             _pip("download", "--no-deps", *target, "-c", "constraints.txt", "-d", self._folder, *missing)
         return self._held()
 

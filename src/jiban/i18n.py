@@ -87,7 +87,7 @@ def say(message: Message) -> str:
     if re.fullmatch(r"\w+\.\w+", message.key, re.ASCII):
         try:
             return t(message.key, **message.params)
-        except (OSError, KeyError, TypeError, ValueError, OverflowError):
+        except OSError, KeyError, TypeError, ValueError, OverflowError:
             pass
     return printable(f"{message.key} {dict(message.params)}")
 

@@ -171,7 +171,7 @@ class Choice:
     by: str
     """The person who wrote it, or else the device."""
     time: str
-    items: "tuple[Item, ...]" = ()
+    items: tuple[Item, ...] = ()
     value: object = None
 
 
@@ -220,7 +220,7 @@ class Sounding:
     centre: str = field(default="", compare=False)
     """Where a site shares readings, the other point that is sampled for this one. Never stored."""
     conflicts: tuple[Conflict, ...] = ()
-    alternatives: "tuple[Sounding, ...]" = field(default=(), compare=False, repr=False)
+    alternatives: tuple[Sounding, ...] = field(default=(), compare=False, repr=False)
     """Where a site shares readings, this point under each choice in the site's conflicts. Never stored."""
     operator: str = ""
     rig: str = ""
@@ -351,8 +351,8 @@ class Correction:
     ref: str
     time: str
     reason: str
-    before: "Item | None"
-    after: "Item | None"
+    before: Item | None
+    after: Item | None
     undoes: str = ""
     by: str = ""
     """The person who made it, where they had signed in."""

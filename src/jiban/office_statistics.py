@@ -25,24 +25,24 @@ if TYPE_CHECKING:
 _KEY = "soil_statistics"
 
 
-def counted_in(store: "Store") -> SoilStatistics:
+def counted_in(store: Store) -> SoilStatistics:
     """Oldest first, so that it is the copy of a result that is left out."""
     sites = (store.site(row.id) for row in reversed(store.sites()))
     return tally(without_copies(sounding for site in sites for sounding in site.soundings))
 
 
-def use(journal: "Journal", statistics: SoilStatistics | None) -> None:
+def use(journal: Journal, statistics: SoilStatistics | None) -> None:
     """None goes back to the shipped ones."""
     if statistics and statistics.samples < ENOUGH_SAMPLES:
         raise InputError("statistics.too_few", samples=statistics.samples, least=ENOUGH_SAMPLES)
     journal.set_setting(_KEY, statistics and as_data(statistics))
 
 
-def in_use(journal: "Journal") -> SoilStatistics | None:
+def in_use(journal: Journal) -> SoilStatistics | None:
     return _readable(journal.setting(_KEY))
 
 
-def conditions_of(journal: "Journal", conditions: Conditions = DEFAULT_CONDITIONS) -> Conditions:
+def conditions_of(journal: Journal, conditions: Conditions = DEFAULT_CONDITIONS) -> Conditions:
     """What every surface assesses this journal's sites with."""
     return replace(conditions, statistics=in_use(journal))
 
@@ -73,7 +73,7 @@ def read_file(path: Path) -> SoilStatistics:
     data = read_bytes(path)
     try:
         return from_data(json.loads(decode_text(data, path.name)))
-    except (InputError, ValueError, RecursionError):
+    except InputError, ValueError, RecursionError:
         raise InputError("statistics.bad_file", path=path) from None
 
 

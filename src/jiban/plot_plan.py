@@ -53,7 +53,7 @@ class Plan:
         anchor = spot and ({"": (0.0, 0.0)} | self.anchors).get(spot.at)
         return (anchor[0] + spot.x_m, anchor[1] + spot.y_m) if spot and anchor else None
 
-    def spot_from(self, earlier: "Plan", spot: Spot) -> Spot:
+    def spot_from(self, earlier: Plan, spot: Spot) -> Spot:
         """The spot for a point of an earlier plan.
 
         It moves with its corner while only lengths are mended. In another shape that number is another

@@ -131,14 +131,14 @@ class Keys:
         typed = value[:40] if isinstance(value, str) else ""
         raise self.fault(key, self._dialect.not_a_choice, value=typed, choices=shown)
 
-    def table(self, key: str, known: str = "") -> "Keys":
+    def table(self, key: str, known: str = "") -> Keys:
         """An absent table is an empty one."""
         if not isinstance(values := self.take(key, {}), dict):
             raise self.fault(key, self._dialect.not_a_table, name=self._path + key)
         inner = self._asked[key] = self._inner(key, values, known)
         return inner
 
-    def tables(self, key: str, known: str) -> list["Keys"]:
+    def tables(self, key: str, known: str) -> list[Keys]:
         rows = self.take(key, [])
         if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
             raise self.fault(key, "casefile.not_tables", name=self._path + key)
@@ -150,7 +150,7 @@ class Keys:
         if one in self and other in self:
             raise self.fault(one, "casefile.both", other=other)
 
-    def _inner(self, key: str, values: Mapping[str, Any], known: str) -> "Keys":
+    def _inner(self, key: str, values: Mapping[str, Any], known: str) -> Keys:
         return Keys(values, self._dialect, self._file, known, f"{self._path}{key}.")
 
     def _number(self, key: str, value: object, low: float, high: float) -> float:

@@ -112,7 +112,7 @@ def test_a_sample_reaches_1_m_and_only_within_its_layer():
 @pytest.mark.parametrize("fines", [(10, 30), (30, 10)])
 def test_between_equally_near_samples_the_cleaner_counts(fines):
     for depths_m in ((2, 3), (2.5, 2.5)):
-        ground = given_n(5, step_m=0.2, samples=tuple(map(Sample, depths_m, fines)))
+        ground = given_n(5, step_m=0.2, samples=tuple(map(Sample, depths_m, fines, strict=False)))
         assert slice_at(verdict(ground), 2.5).fc_pct == 10
 
 

@@ -20,13 +20,18 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def dist(tmp_path_factory):
+def windows_python(tmp_path_factory):
+    return parts.windows_python(tmp_path_factory.mktemp("conda"))
+
+
+@pytest.fixture(scope="session")
+def dist(tmp_path_factory, windows_python):
     """What the build command made. ``JIBAN_DIST`` names one that is made already, such as a release."""
     if made := os.environ.get("JIBAN_DIST"):
         return Path(made).absolute()
     program("makensis")
     folder = tmp_path_factory.mktemp("build")
-    python = parts.stand_in_python(folder / "python")
+    python = parts.embeddable_zip(windows_python, folder / "stand-in.zip")
     options = ("--python-zip", python, "--python-sha256", hashlib.sha256(python.read_bytes()).hexdigest())
     command = [sys.executable, ROOT / "scripts" / "build_windows.py", *options, "-o", folder / "dist"]
     subprocess.run(command, check=True)
@@ -34,12 +39,12 @@ def dist(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def laptop(tmp_path_factory):
+def laptop(tmp_path_factory, windows_python):
     program("wine")
     folder = tmp_path_factory.mktemp("wine")
     laptop = Laptop(folder)
     try:
-        laptop.boot()
+        laptop.boot(windows_python / "ucrtbase.dll")
         yield laptop
     finally:
         laptop.shut_down()

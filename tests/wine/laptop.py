@@ -37,7 +37,8 @@ class Laptop:
             "OPENBLAS_NUM_THREADS": "1",
         }
 
-    def boot(self):
+    def boot(self, c_runtime):
+        """``c_runtime`` is Microsoft's, since Wine's own lacks ``crealf``, which numpy calls."""
         locale = self._folder / self.environment["LC_ALL"]
         subprocess.run([program("localedef"), "-f", "UTF-8", "-i", "ja_JP", locale], check=True)
         self.prefix.mkdir()
@@ -51,12 +52,12 @@ class Laptop:
             link.unlink()
             link.mkdir()
         system = self.c / "windows" / "system32"
-        for name, part in (
-            ("ucrtbase.dll", parts.microsofts_c_runtime),
-            ("bcryptprimitives.dll", parts.random_numbers_library),
+        for name, content in (
+            ("ucrtbase.dll", c_runtime.read_bytes()),
+            ("bcryptprimitives.dll", parts.random_numbers_library(self._folder / "random")),
         ):
             (system / name).unlink(missing_ok=True)
-            (system / name).write_bytes(part(self._folder / name))
+            (system / name).write_bytes(content)
         self._quietly("wineserver", "-p")
         self._quietly("wine", "wineboot")
 

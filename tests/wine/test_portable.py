@@ -1,7 +1,10 @@
 """A day with the laptop's zip, through its own ``jiban.exe``."""
 
+import hashlib
 import json
 import re
+import subprocess
+import sys
 import zipfile
 
 import pypdf
@@ -10,7 +13,7 @@ import pytest
 from jiban.hw_sim.layered_ground import drive, seeded_ground
 from jiban.journal.store import Store
 from tests.cli.test_record import numbers
-from tests.support import started
+from tests.support import ROOT, started
 
 SITE = ("--site", "髙橋様邸")
 
@@ -25,7 +28,8 @@ def test_the_laptops_zip_is_under_60_mb_and_holds_nothing_of_wine(dist):
     assert archive.stat().st_size < 60_000_000
     with zipfile.ZipFile(archive) as opened:
         names = opened.namelist()
-        assert b"import site" not in opened.read("jiban/python/python313._pth")
+        (paths,) = (name for name in names if name.endswith("._pth"))
+        assert b"import site" not in opened.read(paths)
     assert not [name for name in names if re.search("sitecustomize|ucrtbase|bcryptprim|scipy/", name)]
 
 
@@ -43,8 +47,29 @@ def test_everything_in_a_zip_has_its_licence_and_a_path_that_windows_can_open(di
 
 
 def test_this_is_a_japanese_windows(laptop, portable, work):
-    ask = "import locale, sys; print(sys.platform, locale.getencoding(), sys.stdout.encoding)"
-    assert laptop.run(portable / "python" / "python.exe", "-c", ask).split() == ["win32", "cp932", "cp932"]
+    ask = "import locale, sys; print(sys.platform, locale.getencoding())"
+    assert laptop.run(portable / "python" / "python.exe", "-c", ask).split() == ["win32", "cp932"]
+
+
+def test_a_pipe_gets_cp932_though_python_is_in_its_utf8_mode(laptop, portable, work):
+    """That mode is the default from 3.15 on, so it is asked for here of the older stand-in."""
+    python = (portable / "python" / "python.exe", "-X", "utf8")
+    assert "200 gal: ランク C、PL" in laptop.run(*python, "-m", "jiban", "demo", "--headless")
+
+
+def test_the_wheels_of_the_shipped_python_make_a_build(tmp_path):
+    """It cannot be run, since its Python is empty files."""
+    python = tmp_path / "python.zip"
+    with zipfile.ZipFile(python, "w") as archive:
+        for name in ("python.exe", "python315.dll", "python315._pth", "LICENSE.txt"):
+            archive.writestr(name, "")
+    options = ("--python-zip", python, "--python-sha256", hashlib.sha256(python.read_bytes()).hexdigest())
+    build = (sys.executable, ROOT / "scripts" / "build_windows.py", "--edition", "office", "--no-installer")
+    subprocess.run([*build, *options, "-o", tmp_path / "dist"], check=True)
+    (made,) = (tmp_path / "dist").iterdir()
+    with zipfile.ZipFile(made) as archive:
+        tags = {found[1] for name in archive.namelist() if (found := re.search(r"\.(cp\d+)-win_amd64", name))}
+    assert tags == {"cp315"}
 
 
 def test_the_demo(jiban):

@@ -36,7 +36,9 @@ _PYTEST = "import sys; sys.path.append(sys.argv[1]); import pytest; sys.exit(pyt
 
 def test_the_ordinary_tests_pass_on_windows(laptop, portable_office, tmp_path):
     tools = laptop.c / "test tools"
-    for wheel in Wheelhouse(tmp_path).resolve(*_TOOLS):
+    (paths,) = (portable_office / "python").glob("python3*._pth")
+    series = paths.stem.replace("python3", "3.")
+    for wheel in Wheelhouse(tmp_path, series).resolve(*_TOOLS):
         wheel.unpack(tools)
     options = ("-q", "--tb=short", "-m", "not slow", "-k", f"not ({_MANY_STARTS})", "-p", "no:cacheprovider")
     python = (portable_office / "python" / "python.exe", "-c", _PYTEST, tools)

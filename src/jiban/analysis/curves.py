@@ -28,7 +28,7 @@ class Curve:
     exponent: Floats | None = None
     """n in G/G0 = A (σ′m / 98)^n, where ``g_ratio`` is A."""
 
-    def at_stress(self, mean_effective_kpa: float) -> "Curve":
+    def at_stress(self, mean_effective_kpa: float) -> Curve:
         if self.exponent is None:
             return self
         ratio = self.g_ratio * (mean_effective_kpa / _REFERENCE_KPA) ** self.exponent

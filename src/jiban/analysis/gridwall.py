@@ -141,7 +141,7 @@ class Screening:
         solver = replace(case.solver, tolerance=max(case.solver.tolerance, _FINEST_TOLERANCE))
         meshes = (Mesh(self.slices, way, self._keys.refinement) for way in ways(wall))
         cells = [shake_cell(mesh, self.column, case.shaking.within, solver) for mesh in meshes]
-        computed_kpa = at_the_foot(self.slices, np.max([cell.centre_tau_kpa for cell in cells], axis=0))
+        computed_kpa = at_the_foot(self.slices, np.stack([cell.centre_tau_kpa for cell in cells]).max(axis=0))
         tau_kpa = calibrated(computed_kpa, self.tau_kpa, self.calibration)
         check = max((self._check(cell, wall) for cell in cells), key=lambda each: each.usage)
         warnings = {message.key: message for cell in cells for message in _cautions(cell)}

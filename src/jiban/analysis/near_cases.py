@@ -5,7 +5,7 @@ They lend no value. They only keep a small change from turning a published failu
 
 from collections.abc import Iterable
 from itertools import product
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from jiban.analysis import published
 from jiban.analysis.ground import Ground
 from jiban.analysis.published import Model
 from jiban.analysis.wall import Wall
-
-_Value = TypeVar("_Value", int, float)
 
 _SHARE = 0.2
 """Of the table's value. It puts each square cell from 8 to 18 m near one of the table's."""
@@ -83,13 +81,13 @@ def _cells(wall: Wall) -> list[tuple[int, int]]:
     return close[:1] + [cell for cell in close[1:] if all(theirs <= ours for ours, theirs in sides(cell))]
 
 
-def _by_share(choices: Iterable[_Value], value: float, milder: int) -> list[_Value]:
+def _by_share[Value: (int, float)](choices: Iterable[Value], value: float, milder: int) -> list[Value]:
     close = [each for each in choices if _off(value, each) <= _SHARE + _ROUNDING]
     close.sort(key=lambda each: _off(value, each))
     return close[:1] + [each for each in close[1:] if milder * (each - value) > 0]
 
 
-def _within(choices: Iterable[_Value], value: float, slack: float) -> list[_Value]:
+def _within[Value: (int, float)](choices: Iterable[Value], value: float, slack: float) -> list[Value]:
     """The limit is half the tables' step, so there are two only where both are nearest."""
     return [each for each in choices if abs(value - each) <= slack + _ROUNDING]
 

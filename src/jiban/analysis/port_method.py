@@ -31,7 +31,7 @@ class Boundary:
             return True if acc_gal <= self.acc_gal[-1] else None
         return False if acc_gal >= self.acc_gal[0] else None
 
-    def crosses(self, safer: "Boundary") -> bool:
+    def crosses(self, safer: Boundary) -> bool:
         low, high = max(self.acc_gal[0], safer.acc_gal[0]), min(self.acc_gal[-1], safer.acc_gal[-1])
         shared = [acc for acc in (*self.acc_gal, *safer.acc_gal) if low <= acc <= high]
         return bool(

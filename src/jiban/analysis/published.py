@@ -6,14 +6,12 @@ Nothing is interpolated: a case is one of the tables' own, or it has no publishe
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from jiban.analysis.ground import Ground, Stratum
 from jiban.analysis.wall import Wall
 from jiban.analysis.waves import Shaking
 from jiban.calc.arrays import TOLERANCE_M
-
-_Choice = TypeVar("_Choice")
 
 
 class Wave(NamedTuple):
@@ -176,7 +174,7 @@ def _between(ground: Ground, top_m: float, bottom_m: float) -> list[Stratum]:
     ]
 
 
-def _one_of(choices: Iterable[_Choice], *values: object) -> _Choice | None:
+def _one_of[Choice](choices: Iterable[Choice], *values: object) -> Choice | None:
     return next((each for each in choices if each in values), None)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jiban.calc.arrays import Floats, OneOrMany
+from jiban.calc.arrays import Floats
 
 GRAVITY_GAL = 980.0
 REFERENCE_STRESS_KPA = {"aij2001": 98.0, "aij2019": 100.0}
@@ -32,7 +32,7 @@ def stress_reduction(depth_m: Floats) -> Floats:
     return 1.0 - 0.015 * depth_m
 
 
-def seismic_factor(amax_gal: OneOrMany, magnitude: float) -> OneOrMany:
+def seismic_factor[OneOrMany: (float, Floats)](amax_gal: OneOrMany, magnitude: float) -> OneOrMany:
     """rn · αmax / g, with rn = 0.1 (M − 1). The stress ratio L is this times rd · σz / σ′z."""
     return 0.1 * (magnitude - 1.0) * amax_gal / GRAVITY_GAL
 

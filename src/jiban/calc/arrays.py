@@ -1,7 +1,5 @@
 """Names for the array types."""
 
-from typing import TypeVar
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,4 +9,3 @@ Indices = NDArray[np.intp]
 
 TOLERANCE_M = 1e-6
 """Depths closer than this are the same depth."""
-OneOrMany = TypeVar("OneOrMany", float, Floats)

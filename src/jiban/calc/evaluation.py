@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jiban.calc import aij, jra
-from jiban.calc.arrays import Bools, Floats, OneOrMany
+from jiban.calc.arrays import Bools, Floats
 from jiban.calc.conditions import Conditions
 from jiban.calc.doubtful_ground import DoubtfulGround
 from jiban.calc.ranks import reaches_limit
@@ -97,7 +97,7 @@ def shake(
     ]
 
 
-def shake_slices(
+def shake_slices[OneOrMany: (float, Floats)](
     resolutions: Resolutions, strength: Strength, amax_gal: OneOrMany, conditions: Conditions
 ) -> SliceOutcome:
     slices = resolutions.slices
@@ -121,7 +121,7 @@ def _first_m(where: Bools, slices: WetSlices) -> Floats:
     return top_m
 
 
-def seismic_factor(amax_gal: OneOrMany, conditions: Conditions) -> OneOrMany:
+def seismic_factor[OneOrMany: (float, Floats)](amax_gal: OneOrMany, conditions: Conditions) -> OneOrMany:
     if conditions.is_aij:
         return aij.seismic_factor(amax_gal, conditions.magnitude)
     return jra.seismic_factor(amax_gal)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from jiban.calc.arrays import Floats, OneOrMany
+from jiban.calc.arrays import Floats
 
 DEEPEST_WATER_M = 10.0
 _GRAVEL_D50_MM = 2.0
 
 
-def seismic_factor(amax_gal: OneOrMany) -> OneOrMany:
+def seismic_factor[OneOrMany: (float, Floats)](amax_gal: OneOrMany) -> OneOrMany:
     """khgL, taken as αmax / 1000. The stress ratio L is this times rd · σv / σ′v."""
     return amax_gal / 1000.0
 

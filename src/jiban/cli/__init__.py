@@ -1,6 +1,9 @@
 """The ``jiban`` command. Each subcommand is the ``command`` of the module of its name."""
 
+import codecs
 import io
+import locale
+import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -17,8 +20,8 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     args = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A CP932 console cannot show every character of a name.
-            stream.reconfigure(errors="replace")
+            # CP932 cannot show every character of a name.
+            stream.reconfigure(encoding=_encoding_for(stream), errors="replace")
     set_language(_language_in(args))
     # Imported late, because help texts are translated when their module loads.
     from jiban.cli.root import command, usage_line
@@ -32,6 +35,14 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
         _fail(usage_line(error), error.exit_code)
     except click.Abort:
         _fail(t("cli.interrupted"), _EXIT_INTERRUPTED)
+
+
+def _encoding_for(stream: io.TextIOWrapper) -> str:
+    """Python writes UTF-8 to pipes and files, but a Japanese Windows reads them as CP932."""
+    if stream.isatty() or os.environ.get("PYTHONIOENCODING") or os.environ.get("PYTHONUTF8"):
+        return stream.encoding
+    local = codecs.lookup(locale.getencoding()).name
+    return stream.encoding if local == "ascii" else local
 
 
 def _language_in(args: list[str]) -> str | None:

@@ -36,7 +36,7 @@ class Told:
     points: set[str] = field(default_factory=set)
     """Those that were assessed, to tell which of a laboratory's were not."""
 
-    def add(self, other: "Told") -> None:
+    def add(self, other: Told) -> None:
         self.notes += other.notes
         self.points |= other.points
 

@@ -47,7 +47,7 @@ class Inputs:
     site: str | None
     point: str | None
 
-    def load(self) -> tuple["Case", "Ground", "Motion"]:
+    def load(self) -> tuple[Case, Ground, Motion]:
         # The matrices are small, so a second thread only waits, and for long on a busy computer.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         from jiban.analysis.case_ground import ground_of
@@ -58,7 +58,7 @@ class Inputs:
         ground = ground_of(case, sounding)
         return case, replace(ground, notes=(*dropped, *unused, *ground.notes)), self._motion(case)
 
-    def _for_this_hole(self, case: "Case") -> tuple["Case", list[Message]]:
+    def _for_this_hole(self, case: Case) -> tuple[Case, list[Message]]:
         """What a case says was measured in its own hole must not settle another."""
         from jiban.formats.reading import same_point
 
@@ -71,7 +71,7 @@ class Inputs:
         case = replace(case, ground=replace(case.ground, sounding=choice))
         return case, _left_out("casefile.other_hole", own)
 
-    def _names_another_source(self, choice: "SoundingChoice") -> bool:
+    def _names_another_source(self, choice: SoundingChoice) -> bool:
         if self.sounding and choice.file:
             return os.path.realpath(self.sounding) != os.path.realpath(self._beside(choice.file))
         if self.site is not None and choice.site:
@@ -82,7 +82,7 @@ class Inputs:
         """A case written on Windows finds its files elsewhere too."""
         return self.path.parent / name.replace("\\", "/")
 
-    def _motion(self, case: "Case") -> "Motion":
+    def _motion(self, case: Case) -> Motion:
         from jiban.analysis.matched_motion import matched
         from jiban.analysis.motion import Columns, synthetic
         from jiban.formats.cases.motion_files import parse_motion
@@ -100,7 +100,7 @@ class Inputs:
         columns = Columns() if self.motion and choice.file else choice.columns
         return parse_motion(*_text(path), replace(columns, **given))
 
-    def _sounding(self, case: "Case") -> tuple[Sounding | None, list[Message]]:
+    def _sounding(self, case: Case) -> tuple[Sounding | None, list[Message]]:
         """With a note on each part of the case's ``[sounding]`` that could not be used."""
         from jiban.formats.reading import parse_soundings
         from jiban.importing.files import read_laboratory, table_of
@@ -133,7 +133,7 @@ class Inputs:
         return sounding, unused
 
 
-def _left_out(key: str, choice: "SoundingChoice") -> list[Message]:
+def _left_out(key: str, choice: SoundingChoice) -> list[Message]:
     given = [f"sounding.{name}" for name in _MEASUREMENTS if getattr(choice, name) is not None]
     return [Message(key, {"keys": ", ".join(given)})] if given else []
 
@@ -156,7 +156,7 @@ def case_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return click.argument("case", type=PATH, metavar="CASE.toml")(with_inputs)
 
 
-def save_sheet(pdf: "Pdf", output: Path) -> None:
+def save_sheet(pdf: Pdf, output: Path) -> None:
     from jiban.formats.saving import save
 
     save(output, pdf.data)

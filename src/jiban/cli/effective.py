@@ -72,7 +72,7 @@ class _Meter:
         self._log_at = time.monotonic() + _FIRST_LOG_S
         self._began: tuple[float, int] | None = None
 
-    def show(self, progress: "Progress") -> None:
+    def show(self, progress: Progress) -> None:
         now = time.monotonic()
         if progress.calibrating:
             line = t("effective.calibrating", done=progress.done, total=progress.total)

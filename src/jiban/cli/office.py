@@ -71,7 +71,7 @@ def command(
 @command.command(help=t("setup.start_help"))
 @_page_options
 @office_setup.folder_option
-def start(folder: "OfficeFolder", **options: Any) -> None:
+def start(folder: OfficeFolder, **options: Any) -> None:
     require_extra("office", *_EXTRA)
     db = folder.db
     # Started at boot on Windows, it has no other place to speak.
@@ -107,7 +107,7 @@ def _refuse_options_before(ctx: click.Context, subcommand: str) -> None:
 
 def _run(
     db: Path,
-    broker: "BrokerSettings | OfficeFolder | int",
+    broker: BrokerSettings | OfficeFolder | int,
     backups: Path | None,
     http: str,
     http_password_file: Path | None,

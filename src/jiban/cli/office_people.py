@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @click.option("--db", type=PATH, metavar="FILE", help=t("people.db_help"))
 @folder_option
 def people(
-    name: str | None, remove: bool, password_file: Path | None, db: Path | None, folder: "OfficeFolder"
+    name: str | None, remove: bool, password_file: Path | None, db: Path | None, folder: OfficeFolder
 ) -> None:
     from jiban.office.accounts import Accounts
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _PORT = click.IntRange(1, 65535)
 
 
-def _opened(_: click.Context, __: click.Parameter, path: Path) -> "OfficeFolder":
+def _opened(_: click.Context, __: click.Parameter, path: Path) -> OfficeFolder:
     require_extra("office", "cryptography")
     from jiban.office.setup.folder import OfficeFolder
 
@@ -39,7 +39,7 @@ _replace_option = click.option("--replace", is_flag=True, help=t("setup.replace"
 @click.option("--db", type=PATH, metavar="FILE", help=t("setup.db"))
 @click.option("--backups", type=PATH, metavar="DIR", help=t("setup.backups"))
 @folder_option
-def setup(folder: "OfficeFolder", **options: Any) -> None:
+def setup(folder: OfficeFolder, **options: Any) -> None:
     from jiban.journal.journal import Journal
     from jiban.office.scheduled_backups import KEPT_DAYS, KEPT_MONTHS
     from jiban.office.setup import boot, certificates
@@ -92,7 +92,7 @@ def setup(folder: "OfficeFolder", **options: Any) -> None:
 @_replace_option
 @folder_option
 def invite(
-    name: str, output: Path, days: float, via: str | None, replace: bool, folder: "OfficeFolder"
+    name: str, output: Path, days: float, via: str | None, replace: bool, folder: OfficeFolder
 ) -> None:
     from jiban.office.setup import certificates, inviting
 
@@ -111,7 +111,7 @@ def invite(
 @click.option("-o", "--output", type=PATH, default=".", metavar="DIR", help=t("setup.password_output"))
 @_replace_option
 @folder_option
-def password(name: str, device: str, output: Path, replace: bool, folder: "OfficeFolder") -> None:
+def password(name: str, device: str, output: Path, replace: bool, folder: OfficeFolder) -> None:
     from jiban.office.setup.inviting import issue_password
 
     click.echo(t("setup.password_issued", path=issue_password(folder, name, device, output, replace)))
@@ -122,7 +122,7 @@ def password(name: str, device: str, output: Path, replace: bool, folder: "Offic
 @click.command(help=t("setup.revoke_help"))
 @click.argument("name")
 @folder_option
-def revoke(name: str, folder: "OfficeFolder") -> None:
+def revoke(name: str, folder: OfficeFolder) -> None:
     from jiban.office.setup import inviting
 
     click.echo(t("setup.revoked", name=inviting.revoke(folder, name).name))
@@ -131,7 +131,7 @@ def revoke(name: str, folder: "OfficeFolder") -> None:
 @click.command(help=t("setup.laptops_help"))
 @folder_option
 @json_option
-def laptops(folder: "OfficeFolder", as_json: bool) -> None:
+def laptops(folder: OfficeFolder, as_json: bool) -> None:
     from jiban.office.setup.certificates import day
     from jiban.office.setup.inviting import listed
 
@@ -150,14 +150,14 @@ def laptops(folder: "OfficeFolder", as_json: bool) -> None:
 
 @click.command(help=t("setup.renew_help"))
 @folder_option
-def renew(folder: "OfficeFolder") -> None:
+def renew(folder: OfficeFolder) -> None:
     from jiban.office.setup.certificates import day, issue_certificate
 
     click.echo(t("setup.renewed", date=day(issue_certificate(folder, folder.choices()))))
     click.echo(t("setup.broker_follows"))
 
 
-def _folder_argument(folder: "OfficeFolder") -> str:
+def _folder_argument(folder: OfficeFolder) -> str:
     is_usual = folder.path == default_folder().absolute()
     return "" if is_usual else f" --folder {subprocess.list2cmdline([folder.path])}"
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @click.option("-o", "--output", type=PATH, default=".", metavar="TARGET", help=t("job_page.stick_output"))
 @click.option("--db", type=PATH, metavar="FILE", help=t("job_page.stick_db"))
 @folder_option
-def stick(laptop: str, output: Path, db: Path | None, folder: "OfficeFolder") -> None:
+def stick(laptop: str, output: Path, db: Path | None, folder: OfficeFolder) -> None:
     from jiban.acquisition.uplink.stick import SUFFIX
     from jiban.formats.saving import save
     from jiban.journal.journal import Journal
@@ -37,7 +37,7 @@ def stick(laptop: str, output: Path, db: Path | None, folder: "OfficeFolder") ->
     click.echo(t("job_page.stick_written", path=path, device=device))
 
 
-def _device(journal: "Journal", typed: str) -> str:
+def _device(journal: Journal, typed: str) -> str:
     from jiban.journal.deliveries import is_office
     from jiban.office import laptop_names, laptops
 

@@ -24,7 +24,7 @@ def open_screen(db: Path, lang: str | None) -> None:
         JibanApp(desk).run_to_end()
 
 
-def open_recording(store: "Store", sounding_id: str, port: str) -> None:
+def open_recording(store: Store, sounding_id: str, port: str) -> None:
     """The demo: open on a sounding, recording it from ``port``. Nothing is uploaded."""
     require_terminal()
     from jiban.screens.desk import Desk, Rig

@@ -55,7 +55,7 @@ def _rig_command(test: Test) -> click.Command:
     return rig
 
 
-def _play(hole: "Hole", line: Line, interval_s: float, profile: str | None) -> None:
+def _play(hole: Hole, line: Line, interval_s: float, profile: str | None) -> None:
     never = threading.Event()
     if profile is None:
         from jiban.hw_sim.protocol_rig import Rig
@@ -85,7 +85,7 @@ def _fault(typed: str) -> tuple[str, float]:
         raise InputError("simulator.bad_rate", kind=kind, cause=error.message) from None
 
 
-def _replayed(path: Path, test: Test) -> "Hole":
+def _replayed(path: Path, test: Test) -> Hole:
 
     from jiban.formats.reading import read_soundings
     from jiban.hw_sim.layered_ground import Hole

@@ -31,8 +31,8 @@ def credential_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def broker_settings(
-    url: str, credentials: dict[str, Credentials], saved: "BrokerSettings | None" = None
-) -> "BrokerSettings":
+    url: str, credentials: dict[str, Credentials], saved: BrokerSettings | None = None
+) -> BrokerSettings:
     """The settings, with their files tried. Saved credentials are never offered to another broker."""
     from jiban.acquisition.uplink.settings import BrokerSettings
 
@@ -108,7 +108,7 @@ def command(broker: str | None, timeout: float, db: Path, as_json: bool, **crede
         click.echo(warning, err=True)
 
 
-def _remembered(journal: "Journal", url: str | None, credentials: dict[str, Credentials]) -> "BrokerSettings":
+def _remembered(journal: Journal, url: str | None, credentials: dict[str, Credentials]) -> BrokerSettings:
     from jiban.acquisition.uplink.settings import load_settings, save_settings
 
     saved = load_settings(journal)
@@ -130,7 +130,7 @@ def _remembered(journal: "Journal", url: str | None, credentials: dict[str, Cred
     return settings
 
 
-def _show_progress(status: "Status") -> None:
+def _show_progress(status: Status) -> None:
     photos = t("photoupload.badge", count=status.photos_waiting)
     words = (
         photos

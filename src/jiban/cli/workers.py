@@ -6,27 +6,24 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from typing import TypeVar
 
 import click
 
 from jiban.i18n import language, set_language
 
-_Item = TypeVar("_Item")
-_Result = TypeVar("_Result")
 _MOST_WORKERS = 8
 _CHUNKS_A_START = 10
 _OBJECTS_A_COLLECTION = 50_000
 """More than one item needs at once, so that the collector does not keep walking through work in hand."""
 
 
-def each_result(
-    work: Callable[[_Item], _Result], items: Sequence[_Item], per_start: int
-) -> Iterator[_Result]:
+def each_result[Item, Result](
+    work: Callable[[Item], Result], items: Sequence[Item], per_start: int
+) -> Iterator[Result]:
     """``per_start`` is how many items take about as long as starting a worker. ``work`` must pickle."""
     workers = min(os.cpu_count() or 1, len(items) // per_start, _MOST_WORKERS)
     with ExitStack() as stack:
-        results: Iterator[_Result] = map(work, items)
+        results: Iterator[Result] = map(work, items)
         if workers > 1:
             from concurrent.futures import ProcessPoolExecutor
             from multiprocessing import get_context

@@ -6,17 +6,16 @@ A reply is looked for anywhere in the bytes, so noise and an adapter's echo of t
 import time
 from dataclasses import dataclass
 
-from pymodbus.framer import FramerRTU
-from pymodbus.pdu import DecodePDU
-from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
+from pymodbus.framer.base import FramerRTU
+from pymodbus.pdu.data_message import PDUreadHoldingRegisters, PDUreadInputRegisters
 
 from jiban.drivers.transport import Transport
 from jiban.errors import JibanError
 
-_REQUESTS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
+_REQUESTS = {3: PDUreadHoldingRegisters, 4: PDUreadInputRegisters}
 _REFUSAL_BIT = 0x80
 _REFUSAL_BYTES = 5
-_FRAMER = FramerRTU(DecodePDU(False))
+_FRAMER = FramerRTU(is_request=False, get_mcb=None)
 
 
 class ModbusError(JibanError):
@@ -35,7 +34,9 @@ class Refusal:
 
 
 def request_frame(device: int, address: int, count: int, function: int = 3) -> bytes:
-    return _FRAMER.buildFrame(_REQUESTS[function](address=address, count=count, dev_id=device))
+    return _FRAMER.buildFrame(
+        _REQUESTS[function](is_request=True, dev_id=device, address=address, count=count)
+    )
 
 
 class ReplyDecoder:

@@ -11,7 +11,7 @@ import serial.rfc2217
 
 
 class KeepingClient(serial.rfc2217.Serial):
-    _read_buffer: "queue.Queue[bytes | None]"
+    _read_buffer: queue.Queue[bytes | None]
     """pyserial's own: a byte an item, and None when the connection has ended."""
     _thread: threading.Thread | None
     _has_ended = False

@@ -235,7 +235,7 @@ def list_ports() -> list[PortInfo]:
         # pyserial reads an adapter's facts one by one, and trips if it is pulled out meanwhile.
         try:
             return _listed()
-        except (TypeError, AttributeError, OSError, ValueError):
+        except TypeError, AttributeError, OSError, ValueError:
             time.sleep(SLICE_S)
     raise PortError("line.cannot_list")
 

@@ -127,7 +127,7 @@ class Contents:
     site_facts: Mapping[str, str] = field(default_factory=dict)
     """From our own export: the site's plan, benchmark and conditions, as JSON that nobody has checked."""
 
-    def accepted(self) -> "Contents":
+    def accepted(self) -> Contents:
         if self.refusal:
             raise self.refusal
         return self

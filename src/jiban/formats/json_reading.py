@@ -25,7 +25,7 @@ def sheets_in_json(text: str, name: str) -> list[Sheet]:
         rows = [list(_rows(sounding, of_site)) for sounding in soundings]
     except json.JSONDecodeError as error:
         raise error_at(name, error.lineno, Message("infile.bad_json")) from None
-    except (KeyError, TypeError, AttributeError, RecursionError):
+    except KeyError, TypeError, AttributeError, RecursionError:
         raise InputError("infile.other_json", name=name) from None
     check_row_count(sum(map(len, rows)), name)
     headings = Row(0, list(COLUMNS))

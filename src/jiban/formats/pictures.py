@@ -64,7 +64,7 @@ def prepared(data: bytes, name: str) -> bytes:
     except UnidentifiedImageError:
         is_begun = data.startswith((b"\xff\xd8\xff", b"\x89PNG"))
         raise InputError("picture.damaged" if is_begun else "picture.not_a_picture", name=name) from None
-    except (Image.DecompressionBombError, MemoryError):
+    except Image.DecompressionBombError, MemoryError:
         raise _too_many_pixels(name) from None
     except Exception as error:  # Pillow's readers raise almost any type on a damaged file.
         raise InputError("picture.damaged", name=name) from error
@@ -114,7 +114,7 @@ def _in_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
         if profile:
             source, target = ImageCms.ImageCmsProfile(BytesIO(profile)), ImageCms.createProfile("sRGB")
             return ImageCms.profileToProfile(image, source, target, outputMode="RGB") or image
-    except (ImageCms.PyCMSError, OSError, TypeError, ValueError):
+    except ImageCms.PyCMSError, OSError, TypeError, ValueError:
         pass
     return image.convert("RGB")
 

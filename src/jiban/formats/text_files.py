@@ -43,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
                 data = file.read() if stat.S_ISREG(status.st_mode) else file.read(limit + 1)
             if len(data) <= limit:
                 return data
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         raise InputError("infile.missing", name=path) from None
     except PermissionError:
         raise InputError("infile.forbidden", name=path) from None

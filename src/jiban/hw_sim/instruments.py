@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 import pynmea2
-from pymodbus.framer import FramerRTU
+from pymodbus.framer.base import FramerRTU
 
 from jiban.drivers.instruments.level import M_PER_UNIT
 from jiban.drivers.instruments.sdi12 import crc_text

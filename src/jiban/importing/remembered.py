@@ -26,7 +26,7 @@ def checked_setting(meaning: str, unit: str = "") -> Setting:
     return Setting(meaning, unit or next(iter(units), ""))
 
 
-def recalled(journal: "Journal") -> Settings:
+def recalled(journal: Journal) -> Settings:
     return _settings(journal.setting(_KEY, {}))
 
 
@@ -44,7 +44,7 @@ def recalled_from(db: Path) -> Settings:
     return _settings(json.loads(row[0])) if row else {}
 
 
-def remember(journal: "Journal", edits: Settings) -> None:
+def remember(journal: Journal, edits: Settings) -> None:
     """Each table's settings replace its old ones, so an empty one forgets them."""
     if not edits:
         return

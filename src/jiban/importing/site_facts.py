@@ -46,7 +46,7 @@ def _checked(name: str, text: str) -> Any:
             survey_facts.check_plan(fact)
         if isinstance(fact, SiteConditions):
             for_site(DEFAULT_CONDITIONS, fact)
-    except (InputError, ValueError, RecursionError):
+    except InputError, ValueError, RecursionError:
         return None
     return fact
 

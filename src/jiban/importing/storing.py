@@ -123,7 +123,7 @@ def _signed(base: Judgement) -> Judgement:
     """Says no more than is known: which account gave it, and that no reason was given."""
     try:
         account = getuser()
-    except (OSError, KeyError, ImportError):
+    except OSError, KeyError, ImportError:
         account = "?"
     by = base.by or t("importing.base_by_account", account=account)
     return replace(base, by=by, reason=base.reason or t("importing.base_no_reason"))

@@ -38,7 +38,7 @@ def name_of(data: bytes) -> str:
     return _sha256(data).hexdigest()
 
 
-def keep(journal: "Journal", data: bytes) -> str:
+def keep(journal: Journal, data: bytes) -> str:
     """Store a file, and return its SHA-256. A copy that is here but altered is mended.
 
     Call it before the transaction that names the file: inside one, other writers wait for all of it.
@@ -68,12 +68,12 @@ def check_room(path: Path, size: int) -> None:
         raise StorageError("attachment.no_room", path=path, reserve=RESERVE_BYTES // 2**20)
 
 
-def fetch(journal: "Journal", sha256: str) -> bytes | None:
+def fetch(journal: Journal, sha256: str) -> bytes | None:
     """None if it is absent or altered."""
     return _whole(journal.query, sha256)
 
 
-def is_here(journal: "Journal", sha256: str) -> bool:
+def is_here(journal: Journal, sha256: str) -> bool:
     """Without reading it, so an altered file counts."""
     return bool(journal.query("SELECT 1 FROM attachments WHERE sha256 = ?", [sha256]))
 
@@ -105,7 +105,7 @@ def faults_in(copy: sqlite3.Connection) -> Iterator[Message]:
     return (_altered(name) for name in _names_in(copy) if _whole(_query_of(copy), name) is None)
 
 
-def take_from(journal: "Journal", copy: sqlite3.Connection, path: Path) -> tuple[int, list[Message]]:
+def take_from(journal: Journal, copy: sqlite3.Connection, path: Path) -> tuple[int, list[Message]]:
     """Keep each sound file of a copy that the journal lacks. Returns how many, and what could not be read."""
     added = 0
     faults: list[Message] = []

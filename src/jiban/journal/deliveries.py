@@ -110,7 +110,7 @@ def note_carried(journal: Journal, copy: sqlite3.Connection) -> None:
             "SELECT json_extract(value, '$') FROM settings WHERE key = 'device'"
         ).fetchone()
         (newest,) = copy.execute(_NEWEST, [device]).fetchone()
-    except (sqlite3.Error, TypeError, ValueError):
+    except sqlite3.Error, TypeError, ValueError:
         return  # Of format 1, or damaged. The laptop goes on being shown as waiting.
     create_table(journal)
     if newest >= journal.query(_NEWEST, [device])[0][0]:  # An old backup says nothing of today.

@@ -39,13 +39,13 @@ class Write(NamedTuple):
         """The refs of the writes of this value that it says it replaces."""
         return list(self.payload.get("replaces", {}).get(name, ()))
 
-    def follows(self, earlier: "Write") -> bool:
+    def follows(self, earlier: Write) -> bool:
         """Whether it comes later in the same history."""
         if self.device != earlier.device or self.seq <= earlier.seq:
             return False
         return earlier.lineage == tuple(fork for fork in self.lineage if _seq_of(fork) <= earlier.seq)
 
-    def shares_history(self, other: "Write") -> bool:
+    def shares_history(self, other: Write) -> bool:
         return self.ref == other.ref or self.follows(other) or other.follows(self)
 
 

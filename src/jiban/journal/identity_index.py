@@ -68,7 +68,7 @@ def _index_keys(target: sqlite3.Connection, site_id: str) -> None:
 def _index_place(target: sqlite3.Connection, sounding_id: str, writes: list[Write]) -> None:
     try:
         held = in_force(revised("position", writes))
-    except (KeyError, TypeError):
+    except KeyError, TypeError:
         return  # An earlier entry was altered, which ``verify`` reports. This one must still be stored.
     target.execute("DELETE FROM places WHERE sounding = ?", [sounding_id])
     if held and isinstance(at := held[0].value, Position):

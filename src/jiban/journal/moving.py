@@ -8,7 +8,6 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from jiban.errors import InputError
 from jiban.journal import runs
@@ -22,10 +21,9 @@ _WHY_UNCLAIMED = re.compile(r"hole\.unclaimed")
 _NOTED = ("operator", "rig", "weather", "spot", "staff", "elevation_m")
 TEST_UNKNOWN = "hole.test_unknown"
 _TOUCH_M = 0.0005
-_Spanned = TypeVar("_Spanned", Interval, Doubt)
 
 
-def shifted(item: _Spanned, shift_m: float) -> _Spanned:
+def shifted[Spanned: (Interval, Doubt)](item: Spanned, shift_m: float) -> Spanned:
     if not shift_m:
         return item
     top_m, bottom_m = round(item.top_m + shift_m, 6), round(item.bottom_m + shift_m, 6)

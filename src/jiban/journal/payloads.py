@@ -203,7 +203,7 @@ def decode_checked(entry: Entry) -> Payload:
         raise InputError("store.altered", device=entry.device, seq=entry.seq)
     try:
         payload: Payload = _STRICT_DECODER.decode(entry.payload)
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         raise InputError("store.bad_field", kind="entry", name="payload") from None
     _check_payload(entry.kind, payload)
     return payload

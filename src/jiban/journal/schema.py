@@ -58,7 +58,7 @@ _FIRST_VIEWS = {
 }
 
 
-def create_journal(db: "Database") -> None:
+def create_journal(db: Database) -> None:
     for statement in _FIRST_TABLES:
         db.execute(statement)
     for view, (kind, names) in _FIRST_VIEWS.items():
@@ -86,7 +86,7 @@ _SECOND_TABLES = (
 )
 
 
-def forget_order_of_arrival(db: "Database") -> None:
+def forget_order_of_arrival(db: Database) -> None:
     """Format 2. No entry is touched: the tables beside them are made anew."""
     for statement in (*_SECOND_TABLES, *excerpts.TABLES, *identity_index.SCHEMA):
         db.execute(statement)
@@ -98,7 +98,7 @@ def forget_order_of_arrival(db: "Database") -> None:
     indexes.rebuild(db.conn, db.conn)
 
 
-def keep_files(db: "Database") -> None:
+def keep_files(db: Database) -> None:
     """Format 3."""
     for statement in attachments.TABLES:
         db.execute(statement)

@@ -62,5 +62,5 @@ def _job_date(query: Query, site_id: str) -> str:
 def _local_day(time: str) -> str:
     try:
         return datetime.fromisoformat(time).astimezone().date().isoformat()
-    except (ValueError, OverflowError, OSError):
+    except ValueError, OverflowError, OSError:
         return time[:10]  # A laptop's clock may say anything.

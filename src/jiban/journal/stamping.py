@@ -124,7 +124,7 @@ def refuse_if_changed_meanwhile(seen: Iterable[Write]) -> None:
 def _readings_in_force(kind: str, writes: list[Write]) -> list[Held]:
     try:
         return in_force(revised(kind, writes))
-    except (KeyError, TypeError):
+    except KeyError, TypeError:
         return []  # An earlier entry was altered, which ``verify`` reports. This one must still be stored.
 
 

@@ -33,7 +33,7 @@ class Accounts:
             found = json.loads(self.path.read_bytes())
         except FileNotFoundError:
             return {}
-        except (OSError, ValueError):
+        except OSError, ValueError:
             found = None
         if not isinstance(found, dict) or not all(isinstance(each, str) for each in found.values()):
             raise StorageError("people.unreadable", path=self.path)

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from math import ceil
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from starlette.requests import Request
 
@@ -25,7 +25,6 @@ from jiban.text import parse_number
 
 CONDITION_NAMES = ("amax", "magnitude", "method", "motion_type")
 _MOST_EARTHQUAKES = 4
-_Item = TypeVar("_Item")
 
 
 class NotFoundError(InputError):
@@ -65,14 +64,14 @@ class Office:
         return site_id
 
 
-class Page(NamedTuple, Generic[_Item]):
-    items: Sequence[_Item]
+class Page[Item](NamedTuple):
+    items: Sequence[Item]
     number: int
     pages: int
     total: int
 
 
-def page_of(request: Request, items: Sequence[_Item], size: int) -> Page[_Item]:
+def page_of[Item](request: Request, items: Sequence[Item], size: int) -> Page[Item]:
     number = int(number_in(request, "page", 1, 1e9) or 1)
     pages = max(1, ceil(len(items) / size))
     return Page(items[(number - 1) * size : number * size], number, pages, len(items))

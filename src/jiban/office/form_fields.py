@@ -1,12 +1,10 @@
 """Reading what was typed into a form. A mistake names its field."""
 
 from collections.abc import Callable, Mapping
-from typing import TypeVar
 
 from jiban.errors import InputError
 
 _LONGEST_REASON = 500
-_Value = TypeVar("_Value")
 
 Form = Mapping[str, str]
 
@@ -17,7 +15,7 @@ class FieldError(InputError):
         self.field = field
 
 
-def parsed(form: Form, field: str, label: str, parse: Callable[[str], _Value]) -> _Value:
+def parsed[Value](form: Form, field: str, label: str, parse: Callable[[str], Value]) -> Value:
     try:
         return parse(form.get(field, ""))
     except InputError as error:

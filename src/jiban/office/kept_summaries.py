@@ -66,7 +66,7 @@ def load(journal: Journal) -> dict[str, Kept]:
         ):
             try:
                 found[site_id] = _read(text)
-            except (ValueError, TypeError):
+            except ValueError, TypeError:
                 continue
     return found
 

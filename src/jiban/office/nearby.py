@@ -29,7 +29,7 @@ def parse_position(typed: str) -> Position:
     try:
         lat, lon = parts
         return Position(parse_number(lat, -90, 90), parse_number(lon, -180, 180))
-    except (ValueError, InputError):
+    except ValueError, InputError:
         raise InputError("page.bad_position", typed=typed[:60]) from None
 
 

@@ -92,7 +92,7 @@ def compile_templates() -> None:
 def local_time(iso: str) -> str:
     try:
         return datetime.fromisoformat(iso).astimezone().strftime("%Y-%m-%d %H:%M")
-    except (ValueError, OverflowError, OSError):
+    except ValueError, OverflowError, OSError:
         return iso  # A laptop's clock may say anything.
 
 

@@ -31,7 +31,7 @@ class Traces:
                 for kind, subject, text in self._journal.query(sql, (self._upto, upto)):
                     try:
                         self._add(kind, subject, json.loads(text))
-                    except (ValueError, KeyError, TypeError, RecursionError):
+                    except ValueError, KeyError, TypeError, RecursionError:
                         continue  # Its site is shown as unreadable.
                 self._upto = upto
 

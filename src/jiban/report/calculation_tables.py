@@ -105,7 +105,7 @@ def _quake_cells(each: Slice) -> list[str]:
     if each.status != "assessed":
         return ["", t(f"working.status_{each.status}"), "", "", ""]
     parts = (each.pl_part, each.gamma_cy_pct, each.dcy_part_cm) if each.liquefies else (None,) * 3
-    return [_figure(each.stress_ratio, 3), _figure(each.fl, 3), *map(_figure, parts, (3, 2, 3))]
+    return [_figure(each.stress_ratio, 3), _figure(each.fl, 3), *map(_figure, parts, (3, 2, 3), strict=False)]
 
 
 def _figure(value: float | None, places: int) -> str:

@@ -81,7 +81,7 @@ def record(provenance: Provenance) -> Iterator[Flowable]:
 def _local_time(time: str) -> str:
     try:
         return datetime.fromisoformat(time).astimezone().strftime("%Y-%m-%d\n%H:%M %z")
-    except (ValueError, OverflowError, OSError):
+    except ValueError, OverflowError, OSError:
         return time
 
 

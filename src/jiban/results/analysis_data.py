@@ -1,7 +1,5 @@
 """Results as plain data for ``--json``, unrounded. The keys are a promise: add to them, never rename."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any

@@ -1,7 +1,5 @@
 """Results in words and tables, the same in the terminal and on a sheet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import ceil, floor

@@ -34,7 +34,7 @@ def choice_text(conflict: Conflict, choice: Choice, name_of: Callable[[str], str
 def _local_time(time: str) -> str:
     try:
         return f"{datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M}"
-    except (ValueError, OverflowError, OSError):
+    except ValueError, OverflowError, OSError:
         return time
 
 

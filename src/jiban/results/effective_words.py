@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from math import ceil
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from jiban.i18n import t
 from jiban.results import analysis_words
 from jiban.results.analysis_words import Facts, Table, marked
 
-_Item = TypeVar("_Item")
 _DEPTHS_IN_TIME, _TIMES = 5, 10
 
 
@@ -76,7 +74,7 @@ def followed(result: Result) -> list[PointResult]:
     )
 
 
-def spread(items: Sequence[_Item], most: int) -> list[_Item]:
+def spread[Item](items: Sequence[Item], most: int) -> list[Item]:
     """The middle one of each equal part."""
     count = min(len(items), most)
     return [items[(2 * part + 1) * len(items) // (2 * count)] for part in range(count)]

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from operator import itemgetter
-from typing import TypeVar
 
 from jiban.i18n import t
 from jiban.journal.fact_changes import fact_changes
@@ -20,8 +19,6 @@ from jiban.screens.kit.form import Ask, FieldError, Form, Values
 from jiban.screens.kit.shell import Command, View
 from jiban.screens.kit.styled_text import Words
 from jiban.screens.pick_lists import listed, shown_soil
-
-_Item = TypeVar("_Item", bound=Item)
 
 
 def ask_reason(*, optional: bool = False) -> Ask:
@@ -64,8 +61,8 @@ def correction_form(
     )
 
 
-def stored_list(
-    form: Form, title: Words, items: Sequence[_Item], open_item: Callable[[_Item], View]
+def stored_list[Stored: Item](
+    form: Form, title: Words, items: Sequence[Stored], open_item: Callable[[Stored], View]
 ) -> dict[str, Command]:
     """F7 in the form for a new item lists the stored ones. Picking one leaves that form."""
     options = [Option(partial(described, item), form.closing(partial(open_item, item))) for item in items]

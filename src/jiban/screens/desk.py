@@ -28,11 +28,11 @@ class Rig(NamedTuple):
     """Empty for the line protocol."""
 
 
-def is_well(link: "Status") -> bool:
+def is_well(link: Status) -> bool:
     return link.link == "connected" and not link.problem
 
 
-def desk_of(view: "View") -> "Desk":
+def desk_of(view: View) -> Desk:
     return cast(Desk, view.shell.backing)
 
 
@@ -87,7 +87,7 @@ class Desk:
             self.store.journal.set_setting(f"screen_{name}", value)
 
     @cached_property
-    def loggers(self) -> "LoggerFiles":
+    def loggers(self) -> LoggerFiles:
         from jiban.drivers.probe.logger_files import LoggerFiles
 
         return LoggerFiles(self.store.journal.path)
@@ -111,7 +111,7 @@ class Desk:
             return self.last_rig() if self.store.journal.entries(sounding_id, "run") else None
         return Rig(*chosen) if chosen else None
 
-    def link(self, sounding_id: str | None = None) -> "Status | None":
+    def link(self, sounding_id: str | None = None) -> Status | None:
         """The recording in progress or broken off, if there is one and it is that sounding's."""
         status = self._recorder.status if self._recorder else None
         if status is None or (status.finished and not status.problem):
@@ -126,7 +126,7 @@ class Desk:
         return self._followed_id
 
     def connect(
-        self, sounding: Sounding, rig: Rig, heard: "Heard | None" = None, opened: "Transport | None" = None
+        self, sounding: Sounding, rig: Rig, heard: Heard | None = None, opened: Transport | None = None
     ) -> None:
         """One rig is recorded at a time. What a set-up has heard of a logger is recorded first."""
         from jiban.acquisition.recording.recorder import Recorder
@@ -156,7 +156,7 @@ class Desk:
         self.remember("rig", rig)
         self.remember(f"rig_{sounding.id}", rig)
 
-    def _recorder_changed(self, _: "Status") -> None:
+    def _recorder_changed(self, _: Status) -> None:
         if (recorder := self._recorder) and recorder.status.stored:
             self._end_hand_over(is_stored=True)
         self.on_change()

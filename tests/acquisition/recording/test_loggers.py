@@ -10,7 +10,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from pymodbus.framer import FramerRTU
+from pymodbus.framer.base import FramerRTU
 
 from jiban.acquisition.recording import byte_machine, machine
 from jiban.acquisition.recording import recorder as recorder_module

@@ -228,7 +228,7 @@ class Link:
         def write() -> None:
             try:
                 self.paho.loop_write()
-            except (OSError, ValueError):
+            except OSError, ValueError:
                 self._on_lost()
 
         def watch() -> None:

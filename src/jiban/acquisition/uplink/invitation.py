@@ -54,7 +54,7 @@ def read_invitation(path: Path) -> Invitation:
         # The user name becomes part of a topic and of a file's name.
         if is_whole and _USERNAME.fullmatch(invitation.username) and invitation.name and invitation.expiry:
             return invitation
-    except (ValueError, KeyError, TypeError, OverflowError, OSError, RecursionError):
+    except ValueError, KeyError, TypeError, OverflowError, OSError, RecursionError:
         pass
     raise InputError("joining.damaged", path=path)
 

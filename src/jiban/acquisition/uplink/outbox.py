@@ -28,7 +28,7 @@ class Progress(NamedTuple):
     lacks: tuple[Mark, ...] = ()
     """The office's heads of this device that are not in this journal."""
 
-    def after(self, batch: Sequence[tuple[int, Entry]]) -> "Progress":
+    def after(self, batch: Sequence[tuple[int, Entry]]) -> Progress:
         tips = {*self.tips, *((entry.seq, entry.hash) for _, entry in batch)}
         tips -= {(entry.seq - 1, entry.prev) for _, entry in batch}
         return self._replace(upto=batch[-1][0], tips=tuple(sorted(tips))) if batch else self

@@ -123,6 +123,6 @@ def _unpacked(data: bytes) -> Any:
         text = inflater.decompress(data, MOST_BYTES)
         if inflater.eof:
             return json.loads(text)
-    except (zlib.error, ValueError, RecursionError):
+    except zlib.error, ValueError, RecursionError:
         pass
     raise InputError("downlink.unreadable")

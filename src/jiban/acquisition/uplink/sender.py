@@ -61,7 +61,7 @@ class _Sender:
 
         finished = self._reached = False
 
-        async def talk(link: "Link") -> None:
+        async def talk(link: Link) -> None:
             nonlocal finished
             self._reached = True
             self._update(expiry=link.certificate.warning())

@@ -29,7 +29,7 @@ _LARGE_ENTRY_BYTES = 4096
 class Session:
     def __init__(
         self,
-        link: "Link",
+        link: Link,
         outbox: Outbox,
         on_receipt: Callable[[bool], None],
         on_silence: Callable[[], None],
@@ -165,7 +165,7 @@ class Session:
             wait_s = min(2 * wait_s, _LONGEST_WAIT_S)
             self._link.send(self._topic, wire.encode_upload(upload.question()))
 
-    def _read(self, messages: "list[Received]", upload_id: str = "") -> Receipt | None:
+    def _read(self, messages: list[Received], upload_id: str = "") -> Receipt | None:
         """The first receipt for that upload, if it is there. Word of news is noted on the way."""
         answer = None
         for message in messages:

@@ -64,7 +64,7 @@ class BrokerSettings:
         """An invitation is made before its device is known, so the topics name its user too."""
         return f"/{self.username}" if self.invitation else ""
 
-    def routes(self) -> list["BrokerSettings"]:
+    def routes(self) -> list[BrokerSettings]:
         """In the order in which to try them."""
         return [self, replace(self, url=self.fallback_url, fallback_url="")] if self.fallback_url else [self]
 
@@ -80,7 +80,7 @@ class BrokerSettings:
             return None
         try:
             context = ssl.create_default_context(cadata=_authorities(self.ca) if self.ca else None)
-        except (ssl.SSLError, ValueError):
+        except ssl.SSLError, ValueError:
             raise InputError("uplink.bad_ca", path=self.ca) from None
         # Python 3.13 began to refuse authorities that name no key usage, as those of most guides do.
         # A laptop that has been uploading must not stop when it is given a newer Python.
@@ -88,7 +88,7 @@ class BrokerSettings:
         if self.cert:
             try:
                 context.load_cert_chain(self.cert, self.key or None, password=self._refuse_locked_key)
-            except (OSError, ValueError):
+            except OSError, ValueError:
                 raise InputError("uplink.bad_cert", cert=self.cert, key=self.key or self.cert) from None
         return context
 
@@ -171,7 +171,7 @@ def _read(file: str) -> bytes:
     try:
         with Path(file).open("rb") as opened:
             return opened.read(_LARGEST_FILE_BYTES)
-    except (OSError, ValueError):
+    except OSError, ValueError:
         raise InputError("uplink.unreadable", path=file) from None
 
 

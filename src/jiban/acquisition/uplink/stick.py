@@ -42,5 +42,5 @@ def _read(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             return file.read(min(most_bytes, path.stat().st_size))
-    except (OSError, ValueError):
+    except OSError, ValueError:
         raise InputError("downlink.no_stick", path=path) from None

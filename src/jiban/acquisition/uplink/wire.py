@@ -89,7 +89,7 @@ class Upload(NamedTuple):
     files: FilesAsked | None = None
     file: FilePiece | None = None
 
-    def question(self) -> "Upload":
+    def question(self) -> Upload:
         """Without the bulk, which on a slow line may still be on its way."""
         return self._replace(entries=[], want=None, file=self.file and self.file._replace(data=b""))
 
@@ -162,7 +162,7 @@ def decode_upload(data: bytes) -> Upload:
     message = _decoded(data)
     try:
         entries = [Entry._make(map(each.__getitem__, Entry._fields)) for each in _items(message, "entries")]
-    except (AttributeError, KeyError, TypeError):
+    except AttributeError, KeyError, TypeError:
         raise WireError("malformed", "entries", message["id"]) from None
     marks = _marks(message, "ask"), _marks(message, "lacks")
     down = _holding(message.get("holding")), _want(message.get("want"))
@@ -284,7 +284,7 @@ def _decoded(data: bytes) -> dict[str, Any]:
         raise WireError("too_large", f"{len(data)} > {MAX_MESSAGE_BYTES} B")
     try:
         message = json.loads(data.decode("utf-8"))
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         raise WireError("malformed", "JSON") from None
     if not (
         isinstance(message, dict) and isinstance(id_ := message.get("id"), str) and _TOKEN.fullmatch(id_)

@@ -24,6 +24,8 @@ _UNSHEARED_K0 = 0.96
 """For soil whose model knows no confinement. At the true K0 its own weight would use up its strength."""
 _N1_RANGE = (3.5, 20.0)
 _PEAK_STRAIN, _YIELD_SURFACES = 0.1, 20
+_NO_FRICTION = (0.0, 100.0, 0.0)
+"""The friction angle, a reference pressure in kPa, and the power by which stiffness follows pressure."""
 _LEAST_DILATING_DEG, _DILATING_BEFORE_FAILURE_DEG = 27.0, 5.0
 """With one angle for all, dense sand would dilate in every cycle and never reach its strength."""
 _CONTRACTION_BY_STRESS, _DILATION, _DILATION_BY_STRESS = 0.2, 0.03, 0.2
@@ -102,8 +104,7 @@ def define(engine: Engine, tag: int, dimensions: int, soil: Soil, contraction: f
         # The hyperbola through the curve's reference strain. In simple shear its limit is 2/√3 × cohesion.
         limit_kpa = soil.g0_kpa * _PEAK_STRAIN / (1 + _PEAK_STRAIN / soil.reference_strain)
         strength = (sqrt(3) / 2 * limit_kpa, _PEAK_STRAIN)
-        # openseespy 3.7.1.2 refuses the three values of friction that its manual puts before the count.
-        engine.nDMaterial("PressureIndependMultiYield", *elastic, *strength, _YIELD_SURFACES)
+        engine.nDMaterial("PressureIndependMultiYield", *elastic, *strength, *_NO_FRICTION, _YIELD_SURFACES)
         return
     mean_kpa = (1 + 2 * soil.k0) / 3 * soil.effective_kpa
     dilating_deg = max(soil.friction_deg - _DILATING_BEFORE_FAILURE_DEG, _LEAST_DILATING_DEG)

@@ -143,7 +143,10 @@ class Result:
     @cached_property
     def points(self) -> list[PointResult]:
         depth_m = np.array([point.depth_m for point in self.study.case.points])
-        return list(map(self._point, depth_m.tolist(), self.study.slices.index(depth_m))) or self.profile
+        return (
+            list(map(self._point, depth_m.tolist(), self.study.slices.index(depth_m), strict=False))
+            or self.profile
+        )
 
     @property
     def fits(self) -> list[tuple[Soil, Fit]]:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from jiban.drivers.instruments.events import Reason
 from jiban.drivers.lines import Damaged
@@ -17,11 +17,8 @@ FIRST_TRIES = 3
 """Some adapters restart when the port opens, and are deaf for two seconds."""
 _STEP_S = 0.1
 
-Event = TypeVar("Event", covariant=True)
-Answer = TypeVar("Answer")
 
-
-class Decoder(Protocol[Event]):
+class Decoder[Event](Protocol):
     def feed(self, data: bytes) -> Sequence[Event]: ...
 
 
@@ -33,7 +30,7 @@ class Link:
         self.heard = False
         """Whether anything but an echo came since the last request."""
 
-    def ask(self, request: bytes, decoder: Decoder[Event], wait_s: float) -> Iterator[Event]:
+    def ask[Event](self, request: bytes, decoder: Decoder[Event], wait_s: float) -> Iterator[Event]:
         """The events of the next ``wait_s``. What came before the request is dropped, as it may be stale."""
         if request:
             self._transport.read(0)
@@ -48,7 +45,7 @@ class Link:
             self.heard = not request.startswith(start)
             yield from decoder.feed(data)
 
-    def reply(self, request: bytes, decoder: Decoder[Event]) -> Event | None:
+    def reply[Event](self, request: bytes, decoder: Decoder[Event]) -> Event | None:
         """The first event that is not damage."""
         events = self.ask(request, decoder, self._reply_s)
         return next((event for event in events if not isinstance(event, Damaged)), None)
@@ -66,7 +63,7 @@ class Link:
 
 
 @contextmanager
-def connect(
+def connect[Answer](
     port: str,
     candidates: Sequence[PortSettings],
     greet: Callable[[Link], Answer | None],

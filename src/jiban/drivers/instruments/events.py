@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from typing import Literal
 
 from jiban.drivers.lines import Damaged, LineSplitter
 
 Reason = Literal["unstable", "range", "dead", "count", "unit", "busy", "refused", "crc", "fix", "datum"]
-Event = TypeVar("Event")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +29,7 @@ def weight_of(number: bytes, unit: bytes) -> Weight | Unusable:
     return Weight(float(number + power) + 0.0) if power else Unusable("unit")
 
 
-class LineDecoder(Generic[Event]):
+class LineDecoder[Event]:
     """One event a line."""
 
     def __init__(self, decode: Callable[[bytes], Event], start: bytes = b"") -> None:

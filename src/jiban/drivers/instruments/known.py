@@ -1,7 +1,5 @@
 """The one list of instruments. The screen and the probe know no others."""
 
-from typing import TypeVar
-
 from jiban.drivers.instruments import and_balance, keller, nmea, sdi12, sics_balance
 from jiban.drivers.instruments.description import Instrument
 
@@ -14,9 +12,7 @@ INSTRUMENTS: tuple[Instrument, ...] = (
 )
 """Add at the end: the screen offers them in this order, and the first of each family is its default."""
 
-Family = TypeVar("Family", bound=Instrument)
 
-
-def by_kind(family: type[Family]) -> dict[str, Family]:
+def by_kind[Family: Instrument](family: type[Family]) -> dict[str, Family]:
     """The level sensors, the balances, the receivers, or all of them."""
     return {each.kind: each for each in INSTRUMENTS if isinstance(each, family)}

@@ -11,9 +11,9 @@ from collections.abc import Collection, Sequence
 from itertools import chain
 
 from jiban.drivers.instruments.conversation import Decoder, Link, connect
-from jiban.drivers.instruments.description import Balance, LevelSensor, Receiver
+from jiban.drivers.instruments.description import Balance, Instrument, LevelSensor, Receiver
 from jiban.drivers.instruments.events import Unusable, Weight
-from jiban.drivers.instruments.known import Family, by_kind
+from jiban.drivers.instruments.known import by_kind
 from jiban.drivers.instruments.level import M_PER_UNIT, Gauge, Prompt
 from jiban.drivers.lines import Damaged
 from jiban.drivers.transport import PortSettings
@@ -135,7 +135,7 @@ class _Keeping:
         return self._decoder.feed(data)
 
 
-def _chosen(family: type[Family], kind: str) -> Family:
+def _chosen[Family: Instrument](family: type[Family], kind: str) -> Family:
     instruments = by_kind(family)
     _check_choice(kind, instruments)
     return instruments[kind]

@@ -93,7 +93,7 @@ def _text(layout: Layout, fields: list[str], ignore: str, end: str) -> list[str]
         numbers = [f"(?:{NUMBER})" if name == SKIPPED else f"(?P<{name}>{NUMBER})" for name in fields]
         first, *middle, last = map(_words, layout.between)
         joints = [words or r"(?:\s+|(?=[+-]))" for words in middle]
-        pattern = first + "".join(map(str.__add__, numbers, [*joints, last]))
+        pattern = first + "".join(map(str.__add__, numbers, [*joints, last], strict=False))
         lines += [names, _key("pattern", pattern)]
     if ignore:
         lines.append(_key("ignore", ignore))

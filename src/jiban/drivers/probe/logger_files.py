@@ -67,7 +67,7 @@ class LoggerFiles:
         try:
             saved = json.loads(path.with_suffix(".json").read_bytes())
             return _from_json(saved), dict(saved["answers"])
-        except (OSError, ValueError, KeyError, TypeError):
+        except OSError, ValueError, KeyError, TypeError:
             raise InputError("connecting.not_from_screen", path=path) from None
 
     def delete(self, name: str) -> None:
@@ -85,7 +85,7 @@ class LoggerFiles:
         """What a set-up has heard for that sounding, and the recorder has not yet stored."""
         try:
             return _from_json(json.loads(self._waiting(sounding_id).read_bytes()))
-        except (OSError, ValueError, KeyError, TypeError):
+        except OSError, ValueError, KeyError, TypeError:
             return Heard()
 
     def put_away(self, sounding_id: str) -> None:

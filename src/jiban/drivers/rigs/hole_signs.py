@@ -89,7 +89,7 @@ class HoleSigns:
         return (
             following.counter is None
             and 0 < held[0].depth_mm <= self.top_mm
-            and all(map(self.is_after, path[1:], path))
+            and all(map(self.is_after, path[1:], path, strict=False))
             and self.is_after(following, hole.records[-1])
             and sum(map(hole.contradicts, held)) > 1
         )
@@ -146,7 +146,7 @@ class HoleSigns:
         is_tail = records[-1] == before.records[-1] and records[0].depth_mm > self.top_mm
         # Where records have set places, those that do not match lie in the gaps of the hole before.
         fills_gaps = (records[0].counter is not None or self.step_mm) and all(
-            map(self.is_after, records[1:], records)
+            map(self.is_after, records[1:], records, strict=False)
         )
         is_long = len(records) > _FEWEST_OF_COPY and (before.has(records[-1]) or (matches and fills_gaps))
         return matches >= _FEWEST_OF_COPY or is_long or is_tail

@@ -116,7 +116,7 @@ class LoggedHole:
             self.gathered += self.gatherer.flush()
             self._final_doubts = self.gatherer.doubts
 
-    def carry_on_from(self, earlier: "LoggedHole") -> None:
+    def carry_on_from(self, earlier: LoggedHole) -> None:
         self.gatherer, self._events = earlier.gatherer, None
         self.gatherer.carry_on_apart()
 

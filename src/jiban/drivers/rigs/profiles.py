@@ -145,7 +145,7 @@ def load_profile(name_or_file: str | Path) -> Profile:
             raise FileNotFoundError
         with path.open("rb") as file:
             data = file.read(_MAX_BYTES + 1)
-    except (OSError, ValueError):
+    except OSError, ValueError:
         raise InputError("rigprofile.missing", name=name, names=", ".join(shipped_names())) from None
     if len(data) > _MAX_BYTES:
         raise InputError("rigprofile.too_large", name=name, limit=_MAX_BYTES)
@@ -226,7 +226,7 @@ def _stream(table: Keys, depth_factor: float, *, may_lose_digits: bool) -> Strea
 def _text(table: Keys) -> TextFormat:
     try:
         encoding = _ENCODINGS[codecs.lookup(table.verbatim("encoding", "utf-8")).name]
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         choices = '"ascii", "utf-8", "cp932", "euc-jp", "latin-1"'
         raise table.fault("encoding", "rigprofile.one_of", choices=choices) from None
     pattern = _pattern(table, "pattern")

@@ -64,7 +64,7 @@ class SgfDecoder:
         remark = remark.strip()[:MAX_TEXT_CHARS]
         try:
             events = self._weight(values, remark) if self._test == "sws" else self._ram(values, remark)
-        except (KeyError, ValueError):
+        except KeyError, ValueError:
             events = [Damaged(line)]
         return [*events, *(End(_ENDS[code]) for code in codes if code in _ENDS and not is_torque)]
 

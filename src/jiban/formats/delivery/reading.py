@@ -103,7 +103,7 @@ def _read_members(members: Iterable[Member], name: str) -> Contents:
     return delivery.contents(name, Message("delivery.format_delivery"))
 
 
-def _add_member(delivery: "_Delivery", data: bytes, name: str) -> str:
+def _add_member(delivery: _Delivery, data: bytes, name: str) -> str:
     """Returns the kind of a file that is not read. Such a file is not parsed, and so may be damaged."""
     file = PurePosixPath(name).name
     is_named_as_ours = bool(_BORING_FILE.fullmatch(file) or _LABORATORY_FILE.fullmatch(file))

@@ -158,7 +158,7 @@ class _Reading:
     ) -> tuple[list[Hole], dict[str, list[Sample]], dict[str, tuple[Doubt, ...]]]:
         for layout in self._wanted(laid):
             for band, margins in zip(layout.bands, margins_of(layout), strict=True):
-                self.found += map(_Found, map(Columns, band), margins)
+                self.found += map(_Found, map(Columns, band), margins, strict=False)
         pieces = joined(list(self._pieces()))
         by_piece = {at: samples_of(piece.table) for at, piece in enumerate(pieces) if piece.kind == "sample"}
         for piece in pieces:

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, TypeVar
+from typing import Literal
 
 from jiban.formats.account import Unused, at_line
 from jiban.formats.findings import Findings
 from jiban.model import Message
 
 About = Literal["readings", "water", "samples"]
-Item = TypeVar("Item")
 
 
 @dataclass(kw_only=True)
@@ -29,7 +28,7 @@ class SheetFindings(Findings):
         elif tell:
             self.notice(what.key, **what.params)
 
-    def copy(self) -> "SheetFindings":
+    def copy(self) -> SheetFindings:
         return replace(self, notices=list(self.notices), doubts=list(self.doubts))
 
     def take(self, other: Findings) -> None:
@@ -37,6 +36,6 @@ class SheetFindings(Findings):
         self.doubts += other.doubts
 
 
-def distinct(items: Iterable[Item]) -> tuple[Item, ...]:
+def distinct[Item](items: Iterable[Item]) -> tuple[Item, ...]:
     """Each page of a table repeats what is wrong with its headings. A message cannot be hashed."""
     return tuple({repr(item): item for item in items}.values())

@@ -38,7 +38,21 @@ def rows_of(table: Table, test: Test) -> list[Interval]:
     blows = counts if test in ("srs", "mrs") else absent
     turns = counts if test == "sws" else absent
     n = absent if test in STEP_MM else counts
-    rows = list(map(Interval, tops, bottoms, blows, torques, loads, turns, n, soils_of_rows(table), remarks))
+    rows = list(
+        map(
+            Interval,
+            tops,
+            bottoms,
+            blows,
+            torques,
+            loads,
+            turns,
+            n,
+            soils_of_rows(table),
+            remarks,
+            strict=False,
+        )
+    )
     if table.is_export:
         return described(table, rows)
     cross_checks.compare(table, test, rows)

@@ -127,7 +127,7 @@ def _panels(whole: Block, body: list[Row], above: list[Row]) -> list[Block]:
     starts = _starts_by_depth(fields, depth, body)
     if len(starts) == 1 and (named := _starts_by_name(fields, depth, above)):
         starts, shared = named, fields[: named[0]]
-    spans = map(range, [0, *starts[1:]], [*starts[1:], _ALL_COLUMNS.stop])
+    spans = map(range, [0, *starts[1:]], [*starts[1:], _ALL_COLUMNS.stop], strict=False)
     return [
         replace(whole, fields=shared + fields[start : span.stop], span=span, rows=[])
         for start, span in zip(starts, spans, strict=True)

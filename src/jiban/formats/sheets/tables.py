@@ -53,16 +53,16 @@ class Table:
             return "interval"
         return "sample" if self.has(*LABORATORY) else "layer"
 
-    def only(self, rows: Sequence[int]) -> "Table":
+    def only(self, rows: Sequence[int]) -> Table:
         columns = {meaning: [texts[row] for row in rows] for meaning, texts in self.columns.items()}
         lines = [self.lines[row] for row in rows]
         return replace(self, lines=lines, columns=columns, findings=self.findings.copy())
 
-    def can_take(self, other: "Table") -> bool:
+    def can_take(self, other: Table) -> bool:
         """Whether both have the same numbers in the same units."""
         return self._units() == other._units()
 
-    def take(self, other: "Table") -> None:
+    def take(self, other: Table) -> None:
         """Adds the rows of the next page or panel."""
         for meaning in self.columns.keys() | other.columns.keys():
             own = self.columns.setdefault(meaning, [""] * len(self.lines))

@@ -132,21 +132,21 @@ def _former_names(folder: OfficeFolder) -> list[x509.GeneralName]:
     try:
         extensions = _certificate(folder.certificate).extensions
         return list(extensions.get_extension_for_class(x509.SubjectAlternativeName).value)
-    except (InputError, x509.ExtensionNotFound):
+    except InputError, x509.ExtensionNotFound:
         return []
 
 
 def _certificate(path: Path) -> x509.Certificate:
     try:
         return x509.load_pem_x509_certificate(file_text(str(path)).encode())
-    except (InputError, ValueError):
+    except InputError, ValueError:
         raise InputError("setup.bad_certificate", path=path) from None
 
 
 def _key(path: Path) -> ec.EllipticCurvePrivateKey | None:
     try:
         key = serialization.load_pem_private_key(file_text(str(path)).encode(), password=None)
-    except (InputError, ValueError, TypeError):
+    except InputError, ValueError, TypeError:
         return None
     return key if isinstance(key, ec.EllipticCurvePrivateKey) else None
 

@@ -86,7 +86,7 @@ class OfficeFolder:
             has_right_types = all(type(value) is type(usual[name]) for name, value in asdict(choices).items())
             if has_right_types and choices.local_address:
                 return choices
-        except (ValueError, AttributeError, TypeError):
+        except ValueError, AttributeError, TypeError:
             pass
         raise InputError("setup.bad_choices", path=self.choices_file)
 

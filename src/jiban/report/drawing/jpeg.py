@@ -28,7 +28,7 @@ def jpeg_of(data: bytes | None) -> Jpeg | None:
     try:
         with Image.open(BytesIO(data or b""), formats=["JPEG"]) as image:
             return Jpeg(data or b"", image.width, image.height, _COLOURS[image.mode])
-    except (OSError, KeyError, ValueError, Image.DecompressionBombError):
+    except OSError, KeyError, ValueError, Image.DecompressionBombError:
         return None
 
 

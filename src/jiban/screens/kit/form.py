@@ -44,7 +44,7 @@ class Ask:
     when: tuple[str, ...] | None = None
     """Asked only while the field named first holds one of the options that follow."""
     heading: str = ""
-    browse: Callable[["Form"], View] | None = None
+    browse: Callable[[Form], View] | None = None
 
 
 class Form(Dialog):
@@ -58,7 +58,7 @@ class Form(Dialog):
         *,
         save_label: str = "fkey.save",
         note: Words = str,
-        extra: Callable[["Form"], Mapping[str, Command]] = lambda _: {},
+        extra: Callable[[Form], Mapping[str, Command]] = lambda _: {},
         focus: str = "",
         stored: Mapping[str, object] | None = None,
     ) -> None:

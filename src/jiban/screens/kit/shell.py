@@ -74,15 +74,15 @@ class View(Screen[None]):
     """A page or a dialog."""
 
     AUTO_FOCUS = ""
-    beneath: "View | None" = None
+    beneath: View | None = None
 
-    def over(self, view: "View | None") -> Self:
+    def over(self, view: View | None) -> Self:
         """Have ``view`` opened first, so that Esc leads back to it."""
         self.beneath = view
         return self
 
     @property
-    def shell(self) -> "Shell":
+    def shell(self) -> Shell:
         return cast(Shell, self.app)
 
     def commands(self) -> Mapping[str, Command]:
@@ -93,7 +93,7 @@ class View(Screen[None]):
         """What a character does where there is no field to type it in."""
         return None
 
-    def fail(self, error: JibanError) -> "View | None":
+    def fail(self, error: JibanError) -> View | None:
         raise NotImplementedError
 
     def load(self) -> None:

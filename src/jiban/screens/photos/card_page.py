@@ -252,7 +252,7 @@ def _raise(error: Exception) -> NoReturn:
 def _saved_at(file: File) -> datetime:
     try:
         return datetime.fromtimestamp(file.saved_s)
-    except (OSError, OverflowError, ValueError):
+    except OSError, OverflowError, ValueError:
         return datetime.min  # A camera's clock may say anything.
 
 

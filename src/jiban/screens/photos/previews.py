@@ -27,7 +27,7 @@ def preview(jpeg: bytes, width: int, height: int) -> Content:
             across, down = max(1, int(image.width * scale)), max(1, round(image.height * scale / 2))
             image.draft("RGB", (across, down))
             pixels = image.convert("RGB").resize((across, down), Image.Resampling.BOX).tobytes()
-    except (OSError, ValueError, Image.DecompressionBombError):
+    except OSError, ValueError, Image.DecompressionBombError:
         return Content()
     cells = [(" ", f"on #{pixels[at : at + 3].hex()}") for at in range(0, len(pixels), 3)]
     return lines(Content.assemble(*cells[at : at + across]) for at in range(0, len(cells), across))

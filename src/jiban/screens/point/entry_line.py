@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TypeVar
 
 from textual.containers import Horizontal, Vertical
 from textual.widget import Widget
@@ -19,8 +18,6 @@ from jiban.screens.pick_lists import listed, shown_soil, stored_soil
 from jiban.screens.point import typed_intervals
 from jiban.screens.point.interval_forms import blank_interval
 from jiban.screens.point.readouts import count_name
-
-_Value = TypeVar("_Value")
 
 
 class EntryLine(Vertical):
@@ -85,7 +82,7 @@ class EntryLine(Vertical):
         at = next((at for at, field in enumerate(fields) if field is self.screen.focused), 0)
         fields[(at + step) % len(fields)].enter()
 
-    def _read(self, field: Field, parse: Callable[[str], _Value]) -> _Value:
+    def _read[Value](self, field: Field, parse: Callable[[str], Value]) -> Value:
         try:
             return parse(field.value)
         except InputError:

@@ -116,7 +116,7 @@ def _screw(steps, chance, is_xlsx):
     nsw = [Column("nsw", *per_metre, [f"{rate:.0f}" if rate else none for rate in rates])]
     groups += chance.choice([[counts], [counts, nsw], [counts, nsw], [nsw]])
     if chance.random() < 0.4:
-        groups.append([Column("n", "換算N値", "", "", list(map(_inada, steps, rates)))])
+        groups.append([Column("n", "換算N値", "", "", list(map(_inada, steps, rates, strict=False)))])
     return groups
 
 

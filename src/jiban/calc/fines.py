@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from enum import IntEnum
+from functools import cached_property
 from itertools import pairwise, zip_longest
 from math import nan
 from typing import Literal, NamedTuple
@@ -106,15 +107,20 @@ class FinesProfile:
         return np.array(self._tops_m[1:]).searchsorted(depth_m, "right")
 
     def at(self, depth_m: Floats) -> FinesAtDepths:
-        step, steps = self.index(depth_m), self.steps
+        step = self.index(depth_m)
+        return FinesAtDepths._make(values[step] for values in self._of_steps)
+
+    @cached_property
+    def _of_steps(self) -> FinesAtDepths:
+        steps = self.steps
         return FinesAtDepths(
-            np.array([each.fc_pct for each in steps], float)[step],
-            np.array([each.d50_mm for each in steps], float)[step],
-            np.array([each.assessed for each in steps])[step],
-            np.array([each.doubt.value for each in steps])[step],
-            np.array([each.is_clay for each in steps])[step],
-            np.array([each.soil.cohesive for each in steps])[step],
-            np.array([each.is_rock for each in steps])[step],
+            np.array([each.fc_pct for each in steps], float),
+            np.array([each.d50_mm for each in steps], float),
+            np.array([each.assessed for each in steps]),
+            np.array([each.doubt.value for each in steps]),
+            np.array([each.is_clay for each in steps]),
+            np.array([each.soil.cohesive for each in steps]),
+            np.array([each.is_rock for each in steps]),
         )
 
     def _add(self, top_m: float, fines: Fines) -> None:

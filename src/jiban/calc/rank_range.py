@@ -9,7 +9,7 @@ from jiban.calc.arrays import TOLERANCE_M
 from jiban.calc.doubtful_ground import DEEPEST_M, DoubtfulGround
 from jiban.calc.evaluation import Outcome, shake, strength_of
 from jiban.calc.ranks import PL_LIMIT, RANK_A, RANK_C, THICK_CRUST_M, rank_index
-from jiban.calc.resolutions import WetSlices, as_estimated, at_worst, wet_slices
+from jiban.calc.resolutions import Resolutions, WetSlices, as_estimated, at_worst, wet_slices
 
 STRONGEST_GAL = 1000
 _FOOT_M = 0.5
@@ -88,9 +88,8 @@ def with_levels_between(ground: DoubtfulGround, amax_gal: float, worsts: list[Ra
     return [*worsts, *(each for each in between if each.rank > max(worsts).rank)]
 
 
-def amax_to_c_gal(ground: DoubtfulGround) -> float | None:
+def amax_to_c_gal(ground: DoubtfulGround, worst: Resolutions) -> float | None:
     """The weakest shaking, in whole gal, at which the worst resolution ranks C. None up to 1,000 gal."""
-    worst = at_worst(ground, *as_estimated(ground, wet_slices(ground, ground.water_levels_m)))
     strength = strength_of(worst, ground.conditions)
 
     def is_c(outcome: Outcome) -> bool:

@@ -12,7 +12,7 @@ from jiban.calc.conditions import Conditions
 from jiban.calc.doubtful_ground import DEEPEST_M, DoubtfulGround
 from jiban.calc.evaluation import Strength, shake_slices, strength_of
 from jiban.calc.fines import FcSource
-from jiban.calc.resolutions import Doubts, Resolutions, WetSlices, as_estimated, wet_slices
+from jiban.calc.resolutions import Doubts, Resolutions, WetSlices
 
 Status = Literal["assessed", "above_water", "too_deep", "water_too_deep", "soil_excluded", "rock", "judged"]
 
@@ -70,9 +70,9 @@ class _Part(NamedTuple):
 class SliceTable:
     """The estimate's slices at one water level, from the top down."""
 
-    def __init__(self, ground: DoubtfulGround, water_m: float) -> None:
-        self._conditions = ground.conditions
-        self._estimated, doubts = as_estimated(ground, wet_slices(ground, [water_m]))
+    def __init__(self, ground: DoubtfulGround, estimated: Resolutions, doubts: Doubts) -> None:
+        (water_m,) = estimated.slices.water_m
+        self._conditions, self._estimated = ground.conditions, estimated
         self._strength = strength_of(self._estimated, ground.conditions)
         self._rows = list(_before_shaking(ground, self._estimated.slices, doubts, water_m))
 

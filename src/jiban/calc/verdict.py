@@ -306,7 +306,7 @@ def _verdicts(ground: DoubtfulGround) -> tuple[tuple[Verdict, ...], list[Message
         bests = evaluate(ground, at_best(ground, estimated, doubts))
         worsts = evaluate(ground, at_worst(ground, estimated, doubts))
 
-    reasons, account = provisional.reasons(ground, slices, doubts), Account(ground)
+    reasons, account = provisional.reasons(ground, slices, doubts), Account(ground, estimated, doubts)
     verdicts = tuple(
         _verdict(ground, slices, doubts, _Outcomes(*outcomes), reasons, account)
         for outcomes in zip(ground.conditions.amax_gal, estimates, bests, worsts, strict=True)

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jiban.errors import InputError
-from jiban.formats.account import HOLE_MENTIONED, Contents, Settings
+from jiban.formats.account import Contents, Settings
 from jiban.formats.reading import of_point, read_file
 from jiban.formats.sheets.cells import folded
 from jiban.formats.text_files import read_bytes
+from jiban.importing.table_doubts import refuse_rivals, spares, with_path_doubted
 from jiban.model import Doubt, Message, Sample, Sounding, Test
 
 _LEFT_BY_PROGRAMS = (".", "~$", "__MACOSX", "thumbs.db", "desktop.ini")
@@ -61,7 +62,7 @@ class SampleTable:
         concerned = dict.fromkeys([*names, ""])
         return Results(
             [sample for name in names for sample in self.samples.get(name, ())],
-            [doubt for name in concerned for doubt in self.doubts.get(name, ()) if not _spares(doubt, point)],
+            [doubt for name in concerned for doubt in self.doubts.get(name, ()) if not spares(doubt, point)],
             [notice for name in concerned for notice in self.notices.get(name, ())],
         )
 
@@ -69,10 +70,6 @@ class SampleTable:
         """The names in it that are none of ``points``."""
         known = set(map(folded, points))
         return [name for name in self.samples if name and folded(name) not in known]
-
-
-def _spares(doubt: Doubt, point: str) -> bool:
-    return doubt.key == HOLE_MENTIONED and folded(str(doubt.params["holes"])) == folded(point)
 
 
 class Files(NamedTuple):
@@ -132,6 +129,11 @@ def read_all(sources: Sequence[Source], test: Test | None, settings: Settings) -
         else read_file(each.data, each.name, test, settings)
         for each in sources
     ]
+    points = {folded(sounding.point) for each in read for sounding in each.soundings}
+    read = [
+        with_path_doubted(contents, source.parent.name if isinstance(source, Path) else "", points)
+        for source, contents in zip(sources, read, strict=True)
+    ]
     xml = {place: each for place, each in enumerate(read) if each.account.format.key in _XML_FORMATS}
     if len(xml) < 2 or all(each.soundings for each in xml.values()):
         return read
@@ -157,7 +159,7 @@ def read_laboratory(path: Path, settings: Settings) -> Contents:
     if contents.refusal and contents.refusal.message.key not in ("infile.unknown", "infile.no_rows"):
         raise contents.refusal
     if contents.samples:
-        return replace(contents, soundings=())
+        return with_path_doubted(replace(contents, soundings=()))
     sampled = [each for each in contents.soundings if each.samples]
     if not sampled:
         raise InputError("infile.no_samples", name=contents.account.name)
@@ -178,6 +180,7 @@ def table_of(contents: Contents) -> SampleTable:
 def to_store(read: Sequence[Contents], point: str | None) -> Files:
     """Raises the first refusal. ``point`` names a lone sounding, and picks among several."""
     soundings = [sounding for contents in read for sounding in contents.accepted().soundings]
+    refuse_rivals([contents for contents in read if not contents.soundings])
     tables = [table_of(contents) for contents in read if not contents.soundings]
     if point is not None and soundings:
         soundings = (

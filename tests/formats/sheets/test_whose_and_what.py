@@ -243,3 +243,27 @@ def test_a_sample_or_layer_that_is_hidden_or_struck_through_is_doubted(rows, abo
 
     found = [doubted(read(workbook({"SWS": ROWS, "土質": rows}, change))) for change in (None, hide, strike)]
     assert found == [[], [about], [about]]
+
+
+LAB = [["深度", "Fc"], [1.5, 80], [3.5, 80]]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ({"北側": LAB, "南側": [["深度", "Fc"], [2.5, 8]]}, ["unread.whose_samples"]),
+        ({"a": [*LAB, [], [2.5, 8], [4.5, 8]]}, ["unread.whose_samples"]),
+        ({"a": [*LAB, [], ["測点", "No.2"], ["深度", "Fc"], [2.5, 8]]}, ["unread.whose_samples"]),
+        ({"a": [["採取箇所", "深度", "Fc"], ["北", 1.5, 80], ["南", 2.5, 8]]}, ["unread.doubtful_column"]),
+        ({"No.2": [["測点", "No.1"], *LAB]}, ["unread.other_tab"]),
+        ({"No.1": [["測点", "No.01"], *LAB]}, []),
+        ({"No.2": [["測点", "B-1"], *LAB]}, []),
+        ({"a": [["採取場所", "深度", "Fc"], ["敷地内", 1.5, 80], ["〃", 2.5, 8]]}, []),
+        ({"1": LAB, "2": [["深度", "Fc"], [4.5, 8]]}, []),
+        ({"粒度": LAB, "液塑性": [["深度", "Ip"], [1.5, 30]]}, []),
+        ({"a": [*LAB, [2.5, 8]]}, []),
+    ],
+)
+def test_samples_that_may_be_of_another_hole_are_doubted(content, expected):
+    doubts = read_file(workbook(content), "lab").accepted().sample_doubts
+    assert [doubt.key for each in doubts.values() for doubt in each] == expected

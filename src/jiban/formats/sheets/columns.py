@@ -32,6 +32,7 @@ _TICKS = frozenset(
 _NO_TICKS = frozenset(("□", "☐", "×", "0", "FALSE"))
 _CORRECTED = re.compile("補正|修正|訂正|再|correct|revis")
 _SAMPLE_NUMBER = re.compile("試料(?:番号|名|no)|sample(?:no|id)")
+_PLACE = re.compile("箇所|個所|位置|場所|location|place")
 _NUMBERED = re.compile(r"no\.?0?(\d+)(?:$|\()")
 _FEWEST_NUMBERED = 3
 _EXAMPLE_MARKS = frozenset(
@@ -270,6 +271,8 @@ class Columns:
             return
         table.strangers.append(each)
         about = _could_change(each.title, table, has_numbers)
+        if table.kind == "sample" and not table.has("point") and _tells_places(each.title, texts):
+            about = "samples"
         key = "unread.doubtful_column" if about else "unread.unknown_column"
         table.findings.pass_over(line, Message(key, values), tell=True, doubt=about)
 
@@ -277,6 +280,10 @@ class Columns:
 def _is_more_than_a_chart(text: str) -> bool:
     """A chart's cells hold bars made of marks, or the word for no turns."""
     return any(map(str.isalnum, text)) and not re.fullmatch(SINKING, text)
+
+
+def _tells_places(title: str, texts: list[str]) -> bool:
+    return bool(_PLACE.search(cells.folded(title))) and len(set(texts) - cells.DITTO) > 1
 
 
 def _names_holes(numbers: Sequence[str], table: Table) -> bool:

@@ -21,10 +21,11 @@ from jiban.formats.sheets.heading_rows import is_table
 from jiban.formats.sheets.headings import heading, is_harmless, resembled
 from jiban.formats.sheets.holes import Piece, joined, pieces_of
 from jiban.formats.sheets.labels import Margins, margins_of
-from jiban.formats.sheets.laboratory import doubt_unnamed, samples_of, soils_of
+from jiban.formats.sheets.laboratory import samples_of, soils_of
 from jiban.formats.sheets.layout import Block, Layout, upright_layout
 from jiban.formats.sheets.other_sheets import WaterElsewhere
 from jiban.formats.sheets.point_facts import facts_taken, pass_over_margins
+from jiban.formats.sheets.sample_owners import doubt_owners
 from jiban.formats.sheets.sideways import sideways_layout
 from jiban.formats.sheets.sieves import fines_sieves, with_sieves_named
 from jiban.formats.sheets.soundings import Hole, holes_in
@@ -132,10 +133,9 @@ def _by_point(
 ) -> tuple[dict[str, list[Sample]], dict[str, tuple[Doubt, ...]]]:
     samples: dict[str, list[Sample]] = {}
     doubts: dict[str, tuple[Doubt, ...]] = {}
+    doubt_owners(sampled)
     for piece, own in sampled:
         samples.setdefault(piece.point, []).extend(own)
-        if not piece.point and not piece.table.is_export:
-            doubt_unnamed(piece.table, piece.margins)
         if found := piece.table.findings.doubts:
             doubts[piece.point] = distinct((*doubts.get(piece.point, ()), *found))
     return samples, doubts

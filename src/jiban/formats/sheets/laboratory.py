@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from jiban.formats.account import HOLE_MENTIONED
 from jiban.formats.sample_depths import doubt_depths
 from jiban.formats.sheets import cells
 from jiban.formats.sheets.depths import depths_m, required_depths_m
 from jiban.formats.sheets.findings import About
 from jiban.formats.sheets.grid import Across
-from jiban.formats.sheets.headings import holes_named_in
-from jiban.formats.sheets.labels import Margins
 from jiban.formats.sheets.tables import Numbers, Table
 from jiban.formats.sheets.vocabulary import DISOWNED, ESTIMATED_RESULT
 from jiban.model import Interval, Layer, Message, Sample, SoilType
@@ -44,16 +41,6 @@ def samples_of(table: Table, rows: Sequence[Interval] = ()) -> list[Sample]:
         *(_within(table, "d50", *_GRAIN_MM), _within(table, "d10", *_GRAIN_MM)),
     )
     return [Sample(*values) for values in zip(*columns, strict=True)]
-
-
-def doubt_unnamed(table: Table, margins: Margins) -> None:
-    """Samples that name no point go to every point, though a note or their own numbers may tell of one."""
-    texts = [f"{note.label} {note.text}" for note in margins.notes]
-    texts += (table.sheet.title, *table.columns.get("remark", ()), *table.other_texts)
-    holes = {cells.folded(name): name for text in dict.fromkeys(texts) for name in holes_named_in(text)}
-    if holes:
-        values = {"line": table.line, "holes": ", ".join(holes.values())[:60]}
-        table.findings.doubt("samples", Message(HOLE_MENTIONED, values))
 
 
 def layers_of(table: Table) -> list[Layer]:

@@ -141,3 +141,64 @@ def test_samples_that_are_only_numbered_name_no_hole(content, is_doubted):
 @pytest.mark.parametrize("heading", ["0.075mm未満(%)", "75μm以下"])
 def test_what_is_finer_than_the_sieve_is_fc(heading):
     assert laboratory(f"深度,{heading}\n1.5,20\n")[0][0].fc_pct == 20
+
+
+@pytest.mark.parametrize(
+    ("limits", "ip", "is_doubted"),
+    [
+        ("35,27,27", 8, True),
+        ("60,30,3", 3, True),
+        ("40,NP,40", 0, True),
+        ("45.4,22.6,23", 23, False),
+        ("40,0,", None, False),
+        ("40,NP,", 0, False),
+    ],
+)
+def test_an_ip_is_checked_against_its_limits(limits, ip, is_doubted):
+    contents = read_file(f"深度,Fc,液性限界,塑性限界,塑性指数\n2,60,{limits}\n".encode(), "lab").accepted()
+    assert (contents.samples[""][0].ip, bool(contents.sample_doubts)) == (ip, is_doubted)
+
+
+@pytest.mark.parametrize(("fractions", "fc_pct"), [("0,0,,", None), ("0,0,60,40", 100), ("0,5,,", 95)])
+def test_zeros_for_gravel_and_sand_alone_are_no_test(fractions, fc_pct):
+    contents = read_file(f"深度,礫分,砂分,シルト分,粘土分\n2,{fractions}\n".encode(), "lab").accepted()
+    assert contents.samples[""][0].fc_pct == fc_pct
+
+
+@pytest.mark.parametrize(
+    ("row", "is_doubted"),
+    [
+        ("1,40,空転", True),
+        ("1,40,手掘り", True),
+        ("0.5,〃,自沈", True),
+        ("1,↓,", True),
+        ("1,〃,", False),
+        ("1,2,自沈", False),
+        ("1,40,打撃", False),
+        ("1,40,空転なし", False),
+    ],
+)
+def test_turns_that_may_not_be_the_grounds_own_are_doubted(row, is_doubted):
+    sounding = read(f"深度(m),荷重(kN),半回転数,記事\n0.25,1,20,\n0.50,{row}\n0.75,1,90,空転\n")
+    assert [(each.top_m, each.bottom_m) for each in sounding.doubts] == [(0.25, 0.5)] * is_doubted
+
+
+@pytest.mark.parametrize(
+    ("unit", "torque", "steps", "is_doubted"),
+    [("", 0.15, 25, True), ("(N・m)", 0, 25, True), ("(kN・m)", 0.15, 25, False), ("", 0, 10, False)],
+)
+def test_a_long_rod_with_next_to_no_torque_is_doubted(unit, torque, steps, is_doubted):
+    rows = "".join(f"{step / 5},8,{torque}\n" for step in range(1, steps + 1))
+    sounding = read(f"深度(m),打撃回数,トルク{unit}\n{rows}", "srs")
+    assert [each.key for each in sounding.doubts] == ["unread.tiny_torque"] * is_doubted
+
+
+@pytest.mark.parametrize(("remark", "expected"), [("ロッド濡れ", ["water"]), ("濡れなし", [])])
+def test_a_wet_rod_above_the_water_level_doubts_it(remark, expected):
+    sounding = read(f"孔内水位,8m\n深度(m),荷重(kN),半回転数,記事\n0.25,1,4,\n0.50,1,4,{remark}\n")
+    assert [each.about for each in sounding.doubts] == expected
+
+
+def test_an_arrow_under_an_n_may_be_a_sampler_that_sank():
+    sounding = read("標準貫入試験\n深度(m),N値\n1.15,20\n2.15,↓\n3.15,0\n4.15,↓\n")
+    assert [(each.key, each.top_m) for each in sounding.doubts] == [("unread.arrow_count", 2.15)]

@@ -19,6 +19,9 @@ _N_CEILING = 15.0
 _MOST_DOUBTS = 5
 _FEWEST_TO_SHOW_A_TOTAL = 12
 _SMALLEST_TOTAL = 100
+_LEAST_TORQUE_NM = 2.0
+_FRICTION_FROM_M = 5.0
+"""A rod this long takes more than the least torque to turn, in any ground."""
 
 
 def compare(table: Table, test: Test, rows: Sequence[Interval]) -> None:
@@ -30,6 +33,8 @@ def compare(table: Table, test: Test, rows: Sequence[Interval]) -> None:
         table.findings.doubt("readings", Message("unread.running_total", {"line": table.lines[0]}))
     if table.has("n") and test != "n":
         _compare_n(table, test, rows)
+    if test in RAM_FACTORS:
+        _doubt_tiny_torque(table, rows)
     unit = table.unit("turns" if test == "sws" else "blows")
     step_m = median_low(
         row.bottom_m - row.top_m for row in rows if row.blows or row.half_turns or row is rows[-1]
@@ -62,6 +67,14 @@ def _is_running_total(counts: list[float]) -> bool:
     if len(counts) < _FEWEST_TO_SHOW_A_TOTAL or counts[-1] < _SMALLEST_TOTAL:
         return False
     return all(upper <= lower for upper, lower in pairwise(counts)) and 2 * len(set(counts)) > len(counts)
+
+
+def _doubt_tiny_torque(table: Table, rows: Sequence[Interval]) -> None:
+    """It is in kN·m, or is a formula's 0 for what was not measured."""
+    read = [(row.bottom_m, row.torque_nm) for row in rows if row.torque_nm is not None]
+    if read and max(read)[0] >= _FRICTION_FROM_M and all(nm < _LEAST_TORQUE_NM for _, nm in read):
+        values = {"line": table.lines[0], "least_nm": _LEAST_TORQUE_NM}
+        table.findings.doubt("readings", Message("unread.tiny_torque", values))
 
 
 def _compare_lengths(table: Table, rows: Sequence[Interval]) -> None:

@@ -13,6 +13,8 @@ from jiban.formats.sheets.vocabulary import COUNTS, DISOWNED, NOT_TURNED
 from jiban.model import STEP_MM, Interval, Message, Test
 
 _NOT_TURNED = re.compile(f"(?:{NOT_TURNED})(?!なし|無)")
+_TURNED_IN_VAIN = re.compile("(?:空転|掘削|削孔|試掘|手掘|はつり|predrill)(?!なし|無|後)")
+_NEARLY_FULL_KN = 0.9
 
 
 def rows_of(table: Table, test: Test) -> list[Interval]:
@@ -82,6 +84,8 @@ def measured(table: Table, test: Test, rows: list[Interval]) -> list[Interval]:
         left_out = Message("infile.left_out", {"count": len(missing), "line": missing[0]})
         table.findings.pass_over(missing[0], left_out, tell=True)
     _doubt_marked(table, rows)
+    if not table.is_export:
+        _doubt_counts(table, test, rows[:stop])
     if not rows[0].soil and rows[-1].soil and not table.is_export:
         _doubt_boundaries(table, rows)
     return intervals
@@ -97,6 +101,28 @@ def _doubt_marked(table: Table, rows: list[Interval]) -> None:
     if not table.is_export and DISOWNED.search(" ".join(table.columns.get("remark", ()))):
         disowned = [at for at, row in enumerate(rows) if _is_measured(row) and DISOWNED.search(row.remark)]
         cross_checks.doubt_rows(table, rows, disowned, "unread.disowned_rows")
+
+
+def _doubt_counts(table: Table, test: Test, rows: list[Interval]) -> None:
+    """Counts that may not be the ground's own resistance."""
+    meanings = ("turns", "nsw") if test == "sws" else ("blows", "n")
+    texts = next((table.columns[meaning] for meaning in meanings if table.has(meaning)), [])
+    if "↓" in texts:
+        arrows = [
+            at for at, row in enumerate(rows) if texts[at] == "↓" and (row.half_turns or row.blows or row.n)
+        ]
+        cross_checks.doubt_rows(table, rows, arrows, "unread.arrow_count")
+    # In the last row, spinning is how a hole ends on hard ground.
+    belied = [at for at, row in enumerate(rows[:-1]) if row.remark and row.half_turns and _is_belied(row)]
+    cross_checks.doubt_rows(table, rows, belied, "unread.count_not_turned")
+
+
+def _is_belied(row: Interval) -> bool:
+    """The rod is turned only under the full load. There, 自沈 beside turns is a part of the step."""
+    is_light = row.wsw_kn is not None and row.wsw_kn < _NEARLY_FULL_KN
+    return bool(_TURNED_IN_VAIN.search(cells.folded(row.remark))) or (
+        is_light and "自沈" in row.remark.split()
+    )
 
 
 def _doubt_boundaries(table: Table, rows: list[Interval]) -> None:

@@ -17,6 +17,7 @@ _UNIT_WEIGHT_KN_M3 = (10.0, 30.0)
 _GRAIN_MM = (0.0, 300.0)
 _ROUNDING_PCT = 2.0
 """Fractions that are each rounded to a whole per cent may miss their sum by this much."""
+_ROUNDING_IP = 1.0
 
 
 def samples_of(table: Table, rows: Sequence[Interval] = ()) -> list[Sample]:
@@ -37,7 +38,7 @@ def samples_of(table: Table, rows: Sequence[Interval] = ()) -> list[Sample]:
     if not rows:
         _doubt_hidden(table, "samples")
     columns = (
-        *(depths, fines, _plasticity(table), clay, table.words("soil")),
+        *(depths, fines, _plasticity(table, depths), clay, table.words("soil")),
         *(_within(table, "d50", *_GRAIN_MM), _within(table, "d10", *_GRAIN_MM)),
     )
     return [Sample(*values) for values in zip(*columns, strict=True)]
@@ -131,7 +132,8 @@ def _coarse_pct(sand: float | None, gravel: float | None, fines: float) -> float
     """Gravel that is not given is none only if the other fractions make up the whole."""
     if sand is None or (gravel is None and abs(sand + fines - 100) > _ROUNDING_PCT):
         return None
-    return sand + (gravel or 0)
+    # With no other fraction, two zeros are a formula's answer to blank cells, and not 100 % of fines.
+    return sand + (gravel or 0) if sand or gravel or fines else None
 
 
 def _doubt_one_hole(table: Table, depths: list[float]) -> None:
@@ -167,8 +169,8 @@ def _doubt_hidden(table: Table, about: About) -> None:
         )
 
 
-def _plasticity(table: Table) -> Numbers:
-    """Ip as given, or else the liquid limit less the plastic limit. NP in any of them is 0."""
+def _plasticity(table: Table, depths: list[float]) -> Numbers:
+    """Ip, or else the liquid limit less the plastic limit, or 0 for NP. Where they differ, the lowest."""
     non_plastic = [False] * len(table.lines)
     columns = []
     for column in ("ip", "liquid", "plastic"):
@@ -178,8 +180,13 @@ def _plasticity(table: Table) -> Numbers:
                 non_plastic[index], texts[index] = True, ""
         columns.append(_within(table, column, 0, 900, texts))
     values: Numbers = []
-    for is_np, ip, liquid, plastic in zip(non_plastic, *columns, strict=True):
-        if ip is None and liquid is not None and plastic is not None:
-            ip = max(round(liquid - plastic, 6), 0.0)
-        values.append(0.0 if ip is None and is_np else ip)
+    for depth_m, is_np, ip, liquid, plastic in zip(depths, non_plastic, *columns, strict=True):
+        # A plastic limit of 0 is a test that could not be made. It would make all of the liquid limit Ip.
+        by_limits = max(round(liquid - plastic, 6), 0.0) if liquid and plastic else None
+        given = [each for each in (ip, by_limits, 0.0 if is_np else None) if each is not None]
+        if given and max(given) - min(given) > _ROUNDING_IP:
+            why = Message("unread.ip_differs", {"depth_m": depth_m, "low": min(given), "high": max(given)})
+            table.findings.doubt("samples", why, depth_m, depth_m)
+            given.sort()
+        values.append(given[0] if given else None)
     return values

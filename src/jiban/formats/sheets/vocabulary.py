@@ -141,7 +141,7 @@ GROUPS = re.compile(
 """A heading over several columns, which leaves their own headings to mean what they say."""
 QUALIFIERS = re.compile("累[計積加]|積算|合計|平均|当た?り|あたり|毎|ごと|補正|換算|推定値|cumul|total|^per")
 """Over a heading, these say that its column is not what the heading alone would mean."""
-WATER_MARK = re.compile("[▽▼∇]|水位(?!.{0,3}(?:なし|無|不明|ず))|湧水")
+WATER_MARK = re.compile("[▽▼∇]|水位(?!.{0,3}(?:なし|無|不明|ず))|湧水|濡れ(?!.{0,3}(?:な[しい]|無|ず))")
 HARMLESS = re.compile(
     "支持力|^q[aud]|柱状|グラフ|図$|色調|^色$|層厚|標尺|時[間刻]|速度|相対|一軸|粘着力|摩擦|含水|密度|間隙|飽和度|圧縮|圧密"
     "|均等係数|曲率|最大粒径|[236]0%粒径|^石分|記号|試料(?:番号|名|no)|試験方法|せん断|^(?:cc|cv|pc|wn|uc|sr|e|d[236]0)(?![a-z])"

@@ -116,7 +116,8 @@ def test_replacing_is_a_correction_that_keeps_the_old_value(plot):
 )
 def test_with_the_same_readings_a_difference_is_told_and_waits(plot, change):
     plot.take(SHEET)
-    assert "--replace" in plot.adds_nothing(replace(SHEET, **change), answer="keep_both")
+    assert "--replace" in plot.take(replace(SHEET, **change), answer="keep_both")
+    assert replace(plot.point, id="", site_id="", doubts=()) == SHEET
     plot.take(replace(SHEET, **change), answer="replace")
     assert plot.is_as(replace(SHEET, **change))
 
@@ -360,3 +361,27 @@ def test_an_export_of_two_points_of_one_name_adds_nothing_to_their_site(plot):
     plot.adds_nothing(SHEET, replace(second, point="No.1 (2)"))
     plot.take(replace(SHEET, point="No.1 (3)", intervals=rows(20, 21, 22)))
     assert [each.point for each in plot.points] == ["No.1", "No.1", "No.1 (3)"]
+
+
+@pytest.mark.parametrize(
+    ("change", "about"),
+    [
+        ({"water": WaterReading(0.4)}, ["water"]),
+        ({"layers": (Layer(0, 1.2, "粘土"),)}, ["samples"]),
+        ({"samples": ()}, ["samples"]),
+        ({"date": "2026-04-02"}, []),
+    ],
+)
+@pytest.mark.parametrize("the_new_is_right", [True, False])
+def test_a_difference_that_nobody_answered_is_a_doubt_until_one_sheet_is_chosen(
+    plot, change, about, the_new_is_right
+):
+    new = replace(SHEET, source="b.csv", **change)
+    plot.take(SHEET)
+    plot.take(new)
+    assert [doubt.about for doubt in plot.point.doubts] == about
+    plot.adds_nothing(new)
+
+    right = new if the_new_is_right else SHEET
+    plot.take(right, answer="replace")
+    assert plot.is_as(right)

@@ -4,6 +4,8 @@ import pytest
 
 from jiban.errors import InputError
 from jiban.importing.files import Upload, files_in, read_all, read_laboratory, table_of, to_store
+from tests.formats.delivery.makers import boring, grading, hole
+from tests.support import run, run_json
 
 LAB = "深度,Fc\n1.5,80\n"
 SHEET = "測点,{}\n荷重(kN),半回転数,深度(m)\n1,4,0.25\n1,5,0.50\n"
@@ -53,3 +55,16 @@ def test_the_order_of_files_does_not_choose_between_two_results():
 @pytest.mark.parametrize("rows", ["Fc\nNo.1,1.5,8.4", "Ip\nNo.1,1.5,30", "Fc\nNo.2,1.5,80"])
 def test_tables_that_complete_each_other_go_together(rows):
     assert len(beside_final(f"測点,深度,{rows}\n")) == 2
+
+
+@pytest.mark.parametrize(("elevation", "is_doubted"), [("45.00", True), ("5.00", False), ("", False)])
+def test_laboratory_xml_of_a_hole_at_another_level_is_doubted(tmp_path, elevation, is_doubted):
+    (log := tmp_path / "boring.xml").write_text(boring(elevation="5.00"), "cp932")
+    (results := tmp_path / "lab.xml").write_text(grading(80, at=hole(elevation=elevation)), "utf-8")
+    site = ("--site", "S", "--db", tmp_path / "a.db")
+    for path in (log, results):
+        assert run("import", path, *site).returncode == 0
+    for assessed in (run_json("assess", *site), run_json("assess", log, "--samples", results)):
+        (point,) = assessed["soundings"]
+        assert [sample["fc_pct"] for sample in point["samples"]] == [80]
+        assert [doubt["about"] for doubt in point["doubts"]] == ["samples"] * is_doubted

@@ -126,6 +126,8 @@ class Contents:
     refusal: InputError | None = None
     site_facts: Mapping[str, str] = field(default_factory=dict)
     """From our own export: the site's plan, benchmark and conditions, as JSON that nobody has checked."""
+    elevations_m: Mapping[str, float] = field(default_factory=dict)
+    """Keyed like ``samples``: the level of the hole that a laboratory says they came from."""
 
     def accepted(self) -> Contents:
         if self.refusal:

@@ -1,10 +1,10 @@
 """Differences into the journal. Every old value stays there."""
 
 from jiban.i18n import t
-from jiban.importing.differences import Differences
+from jiban.importing.differences import Change, Differences
 from jiban.journal.payloads import KIND_OF, Payload, item_payload
 from jiban.journal.store import Store
-from jiban.model import Interval, Message
+from jiban.model import Doubt, Interval, Layer, Message, Sample, Sounding, WaterReading
 from jiban.shapes import SHAPES, stored
 
 _BY_A_SHEET = {"imported": True}
@@ -22,6 +22,20 @@ def correct_from_sheet(store: Store, sounding_id: str, found: Differences, sourc
             # It changes every N, and is no item, so the report's list of corrections would not show it.
             tests = {"old": str(old).upper(), "new": str(new).upper(), "source": source}
             store.note(sounding_id, Message("reimport.test_changed", tests))
+
+
+def doubt_what_is_left(store: Store, point: Sounding, left: list[Change], source: str) -> list[Doubt]:
+    """Nobody has said which of two sheets is right. The next sheet that replaces withdraws these doubts."""
+    doubts = []
+    for change in left:
+        if isinstance(change.new, WaterReading):
+            doubts.append(Doubt("water", "reimport.water_unanswered", {"name": source}))
+        elif isinstance(change.item, Layer | Sample):
+            doubts.append(Doubt("samples", "reimport.soil_unanswered", {"name": source}))
+    held = {each.key for each in point.doubts}
+    new = [each for key, each in {each.key: each for each in doubts}.items() if key not in held]
+    _write(store, point.id, Differences([Change(None, each) for each in new]), "", _BY_A_SHEET)
+    return new
 
 
 def correct_from_table(store: Store, sounding_id: str, found: Differences, source: str) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from jiban.errors import InputError
 from jiban.formats.account import Contents, Settings
+from jiban.formats.delivery.holes import levels_differ
 from jiban.formats.reading import of_point, read_file
 from jiban.formats.sheets.cells import folded
 from jiban.formats.text_files import read_bytes
@@ -45,6 +46,7 @@ class SampleTable:
     samples: Mapping[str, Sequence[Sample]] = field(default_factory=dict)
     doubts: Mapping[str, Sequence[Doubt]] = field(default_factory=dict)
     notices: Mapping[str, Sequence[Message]] = field(default_factory=dict)
+    elevations_m: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def _spellings(self) -> dict[str, list[str]]:
@@ -53,16 +55,24 @@ class SampleTable:
             found.setdefault(folded(name), []).append(name)
         return found
 
-    def results_for(self, point: str, *, unnamed: bool = True) -> Results:
+    def results_for(self, point: str, *, unnamed: bool = True, elevation_m: float | None = None) -> Results:
+        """Every job has a No.1, so results from a hole at another level than ``elevation_m`` are doubted."""
         keys = dict.fromkeys(["", folded(point)] if unnamed else [folded(point)])
         names = [name for key in keys for name in self._spellings.get(key, ())]
         if not names:
             return Results([], [], [])
         # What is wrong with the table as a whole concerns every point that takes rows from it.
         concerned = dict.fromkeys([*names, ""])
+        doubts = [
+            doubt for name in concerned for doubt in self.doubts.get(name, ()) if not spares(doubt, point)
+        ]
+        for theirs_m in map(self.elevations_m.get, names):
+            if levels_differ(theirs_m, elevation_m):
+                values = {"name": self.name, "theirs_m": theirs_m, "own_m": elevation_m}
+                doubts.append(Doubt("samples", "importing.other_level", values))
         return Results(
             [sample for name in names for sample in self.samples.get(name, ())],
-            [doubt for name in concerned for doubt in self.doubts.get(name, ()) if not spares(doubt, point)],
+            doubts,
             [notice for name in concerned for notice in self.notices.get(name, ())],
         )
 
@@ -174,7 +184,7 @@ def table_of(contents: Contents) -> SampleTable:
     name = contents.account.name
     weighty = sum(each.could_change_verdict for each in contents.account.unused)
     notices = {"": [Message("importing.table_unused", {"name": name, "count": weighty})]} if weighty else {}
-    return SampleTable(name, contents.samples, contents.sample_doubts, notices)
+    return SampleTable(name, contents.samples, contents.sample_doubts, notices, contents.elevations_m)
 
 
 def to_store(read: Sequence[Contents], point: str | None) -> Files:

@@ -10,7 +10,7 @@ from jiban.model import Doubt, Sounding
 
 def with_table(sounding: Sounding, table: SampleTable) -> Sounding:
     """A sample of the point's own that the table lacks may be the only one of its sand."""
-    samples, doubts, notices = table.results_for(sounding.point)
+    samples, doubts, notices = table.results_for(sounding.point, elevation_m=sounding.elevation_m)
     notices = [*sounding.notices, *notices]
     if not samples:
         return replace(sounding, doubts=(*sounding.doubts, *doubts), notices=tuple(notices))

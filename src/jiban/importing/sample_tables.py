@@ -42,7 +42,7 @@ def add_table(
         is_chosen = point.id in chosen_ids
         if not is_chosen and folded(point.point) in chosen_names:
             continue  # They are of the hole that came with them, and not of its namesake.
-        results = table.results_for(point.point, unnamed=is_chosen)
+        results = table.results_for(point.point, unnamed=is_chosen, elevation_m=point.elevation_m)
         if results.samples or results.doubts:
             _add_results(store, request, outcome, f"{key}-{place}", point.id, results, table.name)
             used = True

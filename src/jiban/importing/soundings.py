@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 from jiban.formats.sheets.cells import folded, squeezed
 from jiban.importing.as_read import AsRead, as_read, version_of
-from jiban.importing.correcting import correct_from_sheet
+from jiban.importing.correcting import correct_from_sheet, doubt_what_is_left
 from jiban.importing.difference_words import difference_lines, kept_line
 from jiban.importing.differences import Change, Differences, differences, harmless_part
 from jiban.importing.outcome import Choice, Line, Outcome, Question, Request, details
@@ -156,6 +156,9 @@ class SoundingImport:
                 outcome.warn("importing.other_water", depth=point.water.depth_m)
             else:
                 outcome.warn("reimport.not_replaced")
+            left = [] if is_earlier else [each for each in found.changes if each not in harmless.changes]
+            doubts = doubt_what_is_left(self._store, point, left, sheet.source)
+            outcome.lines += (Line(doubt.cause, "?") for doubt in doubts)
         return point.id
 
     def _question(

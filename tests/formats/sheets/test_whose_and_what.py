@@ -7,6 +7,7 @@ import pytest
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
+from jiban import assess
 from jiban.formats.reading import read_file
 from jiban.importing.files import table_of
 from tests.formats.helpers import column, read, read_all, refused, workbook
@@ -267,3 +268,9 @@ LAB = [["深度", "Fc"], [1.5, 80], [3.5, 80]]
 def test_samples_that_may_be_of_another_hole_are_doubted(content, expected):
     doubts = read_file(workbook(content), "lab").accepted().sample_doubts
     assert [doubt.key for each in doubts.values() for doubt in each] == expected
+
+
+@pytest.mark.parametrize("heads", ["砂質土,粘性土", "粘性土,砂質土"])
+def test_of_two_soils_that_are_ticked_the_sand_counts(heads):
+    sounding = read(f"荷重Wsw(kN),半回転数Na,貫入深さD(m),{heads}\n1,0,0.25,○,○\n1,0,0.50,○,○\n")
+    assert assess(sounding).n == (2.0, 2.0)  # Inada: 2 × Wsw in sand, and 3 × Wsw in clay.

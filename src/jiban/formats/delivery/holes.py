@@ -77,9 +77,11 @@ def is_level(one: Hole, other: Hole) -> bool:
 
 
 def is_at_other_level(one: Hole, other: Hole) -> bool:
-    if not (one.elevation_m and other.elevation_m):
-        return False
-    return abs(one.elevation_m - other.elevation_m) > _SAME_ELEVATION_M
+    return levels_differ(one.elevation_m, other.elevation_m)
+
+
+def levels_differ(one_m: float | None, other_m: float | None) -> bool:
+    return bool(one_m and other_m and abs(one_m - other_m) > _SAME_ELEVATION_M)
 
 
 def _same_number(one: Hole, other: Hole) -> bool:

@@ -22,6 +22,7 @@ class Joined(NamedTuple):
     samples: dict[str, list[Sample]]
     sample_doubts: dict[str, tuple[Doubt, ...]]
     unused: list[Unused]
+    elevations_m: dict[str, float]
 
 
 def join(borings: list[Boring], results: list[Result]) -> Joined:
@@ -33,7 +34,7 @@ def join(borings: list[Boring], results: list[Result]) -> Joined:
     first = next(index for index, boring in enumerate(borings) if boring.has_n)
     own: list[list[Result]] = [[] for _ in borings]
     findings = [Findings() for _ in borings]
-    joined = Joined([], {}, {}, [])
+    joined = Joined([], {}, {}, [], {})
     for hole, its_results in by_hole.items():
         told = {"name": its_results[0].source, "hole": _described(hole)}
         if (index := known.certain(hole)) is not None:
@@ -76,7 +77,7 @@ def by_name(results: list[Result]) -> Joined:
         else:
             namesakes.append(group)
 
-    joined = Joined([], {}, {}, [])
+    joined = Joined([], {}, {}, [], {})
     for name, namesakes in holes.items():
         for group in namesakes:
             # Samples under no name would go to every point.
@@ -85,6 +86,8 @@ def by_name(results: list[Result]) -> Joined:
             if samples := samples_of(group, found):
                 joined.samples.setdefault(point, []).extend(samples)
                 joined.sample_doubts[point] = (*joined.sample_doubts.get(point, ()), *found.doubts)
+                if elevation_m := group[0].hole.elevation_m:
+                    joined.elevations_m[point] = elevation_m
             joined.unused.extend(found.unused)
     return joined
 

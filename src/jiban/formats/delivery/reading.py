@@ -188,4 +188,10 @@ class _Delivery:
         if not joined.soundings and not joined.samples:
             refusal = InputError("infile.no_spt" if self.borings else "delivery.no_results", name=name)
             return Contents(account, refusal=refusal)
-        return Contents(account, tuple(joined.soundings), joined.samples, joined.sample_doubts)
+        return Contents(
+            account,
+            tuple(joined.soundings),
+            joined.samples,
+            joined.sample_doubts,
+            elevations_m=joined.elevations_m,
+        )

@@ -30,6 +30,7 @@ _TICKS = frozenset(
     ("○", "〇", "◯", "●", "◎", "✓", "✔", "☑", "レ", "ﾚ", "■", "*", "＊", "o", "O", "1", "TRUE")
 )
 _NO_TICKS = frozenset(("□", "☐", "×", "0", "FALSE"))
+_COARSE_TICKS = ("砂質土", "礫質土")
 _CORRECTED = re.compile("補正|修正|訂正|再|correct|revis")
 _SAMPLE_NUMBER = re.compile("試料(?:番号|名|no)|sample(?:no|id)")
 _PLACE = re.compile("箇所|個所|位置|場所|location|place")
@@ -166,7 +167,10 @@ class Columns:
     def _words(self, fields: list[Field]) -> list[str]:
         """Several columns of words are one, and a mark in a column of ticks is the name at its head."""
         parts = []
-        for each in fields:
+        # The last word of a name is the main one. Of two soils that are ticked, the coarse one may liquefy.
+        for each in sorted(
+            fields, key=lambda each: bool(each.heading and each.heading.tick in _COARSE_TICKS)
+        ):
             texts = self.cells[each.index]
             if tick := each.heading.tick if each.heading else "":
                 texts = [

@@ -172,6 +172,37 @@ def test_too_few_cycles_or_slices_cannot_settle_that_soil_holds(changes, reasons
     assert keys(effective_of(text, "column", replace(INSTANT, seed=1)).reasons) == reasons
 
 
+DRAINED = "\npermeability_m_s = 1e-4"
+COVER = f"[[layers]]\nbottom_m = {{}}\nsoil = 'clay'\nn = 5\nunit_weight_kn_m3 = 18{DRAINED}\n[[layers]]"
+
+
+@needs_engine
+@pytest.mark.parametrize(
+    ("change", "reasons"),
+    [
+        (("[ground]", "[ground]\nk0 = 0.7"), []),
+        (("[ground]", "[ground]\nk0 = 0.9"), ["effective.doubt_k0"]),
+        (("n = 90", "n = 90\npermeability_m_s = 1e-5"), []),
+        (("n = 90", "n = 90" + DRAINED), ["effective.doubt_drained"]),
+        (("[[layers]]", COVER.format(2)), ["effective.doubt_drained"]),
+        (("[[layers]]", COVER.format(1)), []),
+        (("vs_m_s = 200", "vs_m_s = 200" + DRAINED), []),
+    ],
+)
+def test_confinement_or_drainage_cannot_settle_that_soil_holds(change, reasons):
+    result = effective_of(edited(THIN, ("n = 5", "n = 90"), change), "column", INSTANT)
+    assert keys(result.reasons) == reasons
+    assert ("provisional" in dict(effective_words.facts(result))["Liquefaction"]) == bool(reasons)
+
+
+@needs_engine
+@pytest.mark.parametrize(("magnitude", "seed", "named"), [(9, None, True), (9, 1, False), (7.5, None, False)])
+def test_a_magnitude_that_a_record_overrules_is_named(magnitude, seed, named):
+    text = edited(THIN, ("n = 5", "n = 90")) + f"magnitude = {magnitude}"
+    result = effective_of(text, "column", replace(INSTANT, seed=seed))
+    assert ("effective.magnitude_unused" in keys(result.warnings)) == named
+
+
 @needs_engine
 def test_keys_that_only_the_other_commands_use_are_named():
     changes = (("[wall]", "[wall]\ncalibration = 1.5"), ("[base]", "[base]\ndamping_pct = 2"))

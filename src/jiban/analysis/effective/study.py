@@ -18,7 +18,7 @@ from jiban.analysis.effective.time_history import History, shake_grid
 from jiban.analysis.ground import FINE_M, Ground, Slices
 from jiban.analysis.motion import Motion
 from jiban.analysis.wall import Wall, WallCheck, check_wall, wall_of, ways
-from jiban.analysis.waves import shake
+from jiban.analysis.waves import Shaking, shake
 from jiban.calc.arrays import TOLERANCE_M, Floats
 from jiban.errors import InputError
 from jiban.model import Message
@@ -27,6 +27,8 @@ _CELL_ROW_M = 1.0
 _STEP_S = {"column": 0.01, "2d": 0.02, "3d": 0.02}
 _K0_RANGE = (0.4, 0.9)
 """Below it loose sand fails under its own weight, and at 1 the elastic ground has no Poisson's ratio."""
+_SURE_K0, _SURE_PERMEABILITY_M_S = 0.7, 1e-5
+"""Sand that liquefies up to these stops at ru 0.75 with a K0 of 0.9, and at 0.48 with 1e-4 m/s."""
 _MOST_ELEMENTS, _MOST_ELEMENT_STEPS = 6_000, 30_000_000
 _KEPT_OF_NYQUIST = 0.8
 _LARGE_STRAIN = 0.1
@@ -180,6 +182,7 @@ class Result:
             *cautions.too_strong("effective.doubt_strong", study.motion.peak_gal * study.scale, surface_gal),
             *cautions.too_coarse(study.slices, _CELL_ROW_M, study.wall),
             *_too_short(study.case, study.motion),
+            *_flattering(study),
             *(each for each in self.warnings if each.key in _DOUBTS),
         )
 
@@ -227,6 +230,8 @@ class Result:
             yield Message("effective.point_soil_unused")
         if study.wall and case.wall and (case.wall.calibration or case.wall.refinement > 1):
             yield Message("effective.wall_keys_unused")
+        if study.motion.seed is None and case.shaking.magnitude != Shaking.magnitude:
+            yield Message("effective.magnitude_unused", {"magnitude": case.shaking.magnitude})
         if study.ground.base.damping:
             yield Message("effective.base_damping_unused")
 
@@ -237,6 +242,23 @@ def _too_short(case: Case, motion: Motion) -> Iterator[Message]:
     least_s = ceil(np.interp(magnitude, _COMPARED_MAGNITUDES, _COMPARED_DURATIONS_S))
     if motion.seed is not None and case.motion.duration_s < least_s:
         yield Message("effective.doubt_short", {"magnitude": magnitude, "least": least_s})
+
+
+def _flattering(study: Study) -> Iterator[Message]:
+    """Values that lower ru while the strength, and so the fit that is shown, stay the same."""
+    ground = study.ground
+    if ground.k0 > _SURE_K0:
+        yield Message("effective.doubt_k0", {"most": _SURE_K0})
+    # Soil that is not assessed counts too, since it drains the sand under it.
+    draining = [
+        soil
+        for soil in study.soils
+        if ground.water_m < soil.depth_m < ground.assessable_to_m
+        and soil.permeability_m_s > _SURE_PERMEABILITY_M_S
+    ]
+    if draining:
+        values = {"spans": spans_text(draining), "most": _SURE_PERMEABILITY_M_S}
+        yield Message("effective.doubt_drained", values)
 
 
 def _check(case: Case, ground: Ground, model: str) -> None:

@@ -160,6 +160,20 @@ def test_a_strong_input_is_in_doubt_though_soft_ground_passes_little_of_it():
     assert keys(too_strong("doubt", 350, 180)) == ["doubt"] and not keys(too_strong("doubt", 200.001, 243))
 
 
+@pytest.mark.parametrize(("peak", "doubted"), [("peak_gal = 100", True), ("surface_peak_gal = 90", False)])
+def test_a_pass_is_provisional_where_soft_ground_weakens_the_motion_unasked(peak, doubted):
+    soft = (("bottom_m = 14", "bottom_m = 40"), ("vs_m_s = 200", "vs_m_s = 90"), ("peak_gal = 100", peak))
+    screening = screening_of(edited(MATCHED, *soft))
+    column = screening.column
+    assert column.surface().peak_gal < column.motion.peak_gal * column.scale
+    assert keys(screening.sweep([8], 5).widest.reasons) == ["gridwall.doubt_weakened"] * doubted
+
+
+@pytest.mark.parametrize(("soil", "warnings"), [("", []), ("n = 2", ["effective.point_soil_unused"])])
+def test_a_points_own_soil_is_not_dropped_in_silence(soil, warnings):
+    assert keys(screening_of(f"{MATCHED}[[points]]\ndepth_m = 4\n{soil}").warnings) == warnings
+
+
 def test_a_wall_just_within_its_allowable_shear_is_provisional():
     screening = screening_of(edited(MATCHED, ("mm2 = 1.5", "mm2 = 0.5\nsafety_factor = 1")))
     usage = screening.treat(screening.wall).usage

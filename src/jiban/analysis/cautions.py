@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from jiban.analysis.case import Case
 from jiban.analysis.curves import SOIL_STRAIN_LIMIT, CurveSet
 from jiban.analysis.ground import Slices
 from jiban.analysis.wall import Wall
@@ -33,6 +34,12 @@ def too_coarse(slices: Slices, most_m: float, wall: Wall | None = None) -> Itera
     thickest_m = float(slices.thickness_m[judged].max(initial=0.0))
     if thickest_m > most_m + TOLERANCE_M:
         yield Message("shaking.coarse", {"thickest": thickest_m, "most": most_m})
+
+
+def unused_points(case: Case) -> Iterator[Message]:
+    """Only ``response`` reads a point's soil, which may be looser than its layer."""
+    if any((point.n, point.fc_pct, point.ip) != (None, None, None) for point in case.points):
+        yield Message("effective.point_soil_unused")
 
 
 def of_column(column: Column, shaking: Shaking) -> Iterator[Message]:

@@ -120,7 +120,7 @@ class Screening:
         self._column_cautions = tuple(cautions.of_column(self.column, case.shaking))
         self._peaks_gal = (motion.peak_gal * self.column.scale, self.column.surface().peak_gal)
         of_wall = tuple(_odd_strength(self.wall))
-        self.warnings = (*self._column_cautions, *ground.notes, *of_wall)
+        self.warnings = (*self._column_cautions, *ground.notes, *of_wall, *cautions.unused_points(case))
         self.reasons = (*ground.reasons, *self._uncalibrated(), *of_wall)
         """Those that hold for every cell."""
         self._shaking = case.shaking
@@ -150,6 +150,7 @@ class Screening:
         reasons = [*self.reasons, *_unread(published)]
         if published.differs:
             target_cm = case.target_dcy_cm if target_dcy_cm is None else target_dcy_cm
+            reasons += self._weakened()
             reasons += self._failing_nearby(wall, liquefaction.dcy_cm, target_cm, check)
         if published.shear is None and _DOUBTFUL_USAGE < check.usage <= 1:
             reasons.append(Message("gridwall.doubt_usage", {"pct": 100 * _DOUBTFUL_USAGE}))
@@ -179,6 +180,12 @@ class Screening:
         if self.case.solver.strain_ratio > Solver.strain_ratio:
             yield Message("gridwall.doubt_strain_ratio", {"usual": Solver.strain_ratio})
         yield from cautions.too_coarse(self.slices, _THICKEST_M, self.wall)
+
+    def _weakened(self) -> Iterator[Message]:
+        """The report chose its input for 200 gal at the surface. Softer ground gets a far easier test."""
+        input_gal, surface_gal = self._peaks_gal
+        if not self.case.shaking.surface_peak_gal and round(surface_gal) < round(input_gal):
+            yield Message("gridwall.doubt_weakened", {"input": input_gal, "surface": surface_gal})
 
     def _failing_nearby(
         self, wall: Wall, dcy_cm: float, target_cm: float, check: WallCheck

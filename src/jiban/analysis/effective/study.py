@@ -226,8 +226,7 @@ class Result:
             yield Message("effective.one_way")
         if case.shaking.surface_peak_gal:
             yield Message("effective.scaled_in_total_stress", {"peak": case.shaking.surface_peak_gal})
-        if any((point.n, point.fc_pct, point.ip) != (None, None, None) for point in case.points):
-            yield Message("effective.point_soil_unused")
+        yield from cautions.unused_points(case)
         if study.wall and case.wall and (case.wall.calibration or case.wall.refinement > 1):
             yield Message("effective.wall_keys_unused")
         if study.motion.seed is None and case.shaking.magnitude != Shaking.magnitude:

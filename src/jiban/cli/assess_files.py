@@ -135,7 +135,7 @@ def assess_files(given: tuple[Path, ...], job: Job, leave_out: Path | None) -> N
         # A lone bad file is bad input, and prints nothing but its one line.
         outcomes: Iterable[Assessed | str] = [job.assessed(paths[0])]
     else:
-        # A copy, so that only the outcomes tell anything, in whichever process they were found.
+        # A copy, since a job is sent to a worker with every few files, and what is told keeps growing.
         outcomes = each_result(replace(job, told=Told()).outcome, paths, _FILES_A_START)
     job.print(_results(paths, outcomes, job.told, failures), {"failures": failures})
     for failure in failures:

@@ -69,6 +69,21 @@ class HoleSigns:
             or (is_renumbered and record.depth_mm <= last.depth_mm)
         )
 
+    def is_back_at_surface(self, hole: LoggedHole, record: Record) -> bool:
+        """As in the line of zeros with which many loggers open a hole, or once the rod is pulled out."""
+        stands_still = self._stream.counts == "cumulative" and record.count == hole.last_count
+        return (
+            self._stream.has_true_depths
+            and record.depth_mm <= 0
+            and (not record.count or stands_still)
+            and max(hole.gatherer.reached_mm, hole.records[-1].depth_mm) > REBOUND_MM
+        )
+
+    def follows_pull(self, hole: LoggedHole, record: Record) -> bool:
+        """Whether the rod was last heard on its way up, and is now no deeper than it has been."""
+        reached_mm = hole.gatherer.reached_mm
+        return hole.records[-1].depth_mm < reached_mm - REBOUND_MM and record.depth_mm <= reached_mm
+
     def are_strays(self, hole: LoggedHole, held: list[Record], following: Record) -> bool:
         """Whether nothing ties these records to this hole. Fitting a gap in it proves nothing."""
         if self._have_sunk_from_top(hole, held, following):

@@ -8,6 +8,9 @@ depths are only relative, the numbers do. Records that go back are held until it
     their numbers go back, and none is the hole's own    the next hole, even if they would fit a gap
     anything else                                        the rod was pulled back
 
+A record at the surface tells of no ground and looks the same in every hole, so it is set aside and the next
+is judged without it. If the rod was heard on its way up there, what goes down next is another hole.
+
 After an ``Absence``, records that go on downwards may be a later hole's too, and are kept apart.
 
 This holds the records and hands them to holes. What each one shows is judged in ``hole_signs``.
@@ -56,6 +59,8 @@ class HoleSplitter:
         """From the first record that went back, or that may begin a reprint of the hole before."""
         self._between: list[StreamEvent] = []
         """What has come since the last record."""
+        self._surface: list[Record] = []
+        """The record that was set aside. It opens the next hole, should that be what follows."""
         self._may_be_copy = True
         self._has_dropped_twin = False
         self._absence: Absence | None = None
@@ -105,7 +110,7 @@ class HoleSplitter:
                 # One deep record and an end are what was left of the hole before. Taking them would end the
                 # recording before this point's hole had begun.
                 self.holes[-1] = LoggedHole(self._stream, self._test, self._hole.number)
-        self._between = []
+        self._between, self._surface = [], []
 
     def _next_hole(self) -> None:
         self._absence = None
@@ -123,7 +128,7 @@ class HoleSplitter:
         if self._before:
             self._hole.own_doubts += self._signs.doubts_of_reset(self._before, self._hole, record)
         self._pass_between()
-        absence, self._absence = self._absence, None
+        absence, self._absence, self._surface = self._absence, None, []
         if absence and (absence.was_elsewhere or self._signs.shows_gap(self._hole, record)):
             self._next_hole()
             self._hole.add(Break())
@@ -146,6 +151,11 @@ class HoleSplitter:
             self._between.append(Break())
         elif record.counter is None and not self._stream.has_true_depths:
             self._blind(record)
+        elif not self._held and self._signs.is_back_at_surface(self._hole, record):
+            self._surface = [record]
+        elif not self._held and self._surface and self._signs.follows_pull(self._hole, record):
+            self._hold(record)
+            self._begin_with_held()
         elif not self._held and self._has_restarted(record):
             self._carry_on_apart(record)
         elif self._held or self._signs.goes_back(self._hole, record):
@@ -285,7 +295,7 @@ class HoleSplitter:
         self._drop_held()
 
     def _drop_held(self) -> None:
-        hole, held, self._held = self._hole, self._held, []
+        hole, held, self._held, self._surface = self._hole, self._held, [], []
         for event in held:
             if not isinstance(event, Record):
                 self._between.append(event)
@@ -321,10 +331,11 @@ class HoleSplitter:
         if not self._stream.has_true_depths and any(isinstance(each, Damaged | Break) for each in between):
             # The logger may only have been restarted unheard, in the same hole.
             self._hole.own_doubts.append(Doubt("readings", "rigwarning.depth_doubt", {"depth": 0.0}))
+        self._held, self._surface = [*self._surface, *self._held], []
         self._release()
 
     def _pass_held(self) -> None:
-        held, self._held = self._held, []
+        held, self._held, self._surface = self._held, [], []
         for event in held:
             self._hole.add(event)
 

@@ -131,7 +131,7 @@ def registers(counter, status=0, depth=250, load=500.0):
 
 def test_a_plc_gives_a_record_for_each_change_of_its_counter():
     plc, record = PlcDecoder(load_profile("example-modbus"), "sws"), Record(250, 3, 0.5, counter=65535)
-    assert plc.snapshot(0, registers(0)) == []
+    assert plc.snapshot(0, registers(0, depth=100)) == []
     assert plc.snapshot(0, registers(65535)) == [record]
     assert plc.snapshot(0, registers(65535, depth=260)) == []
     assert plc.snapshot(0, registers(0, status=3)) == [Record(250, 3, 0.5, counter=0), End("REFUSAL")]

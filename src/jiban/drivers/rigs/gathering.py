@@ -11,7 +11,7 @@ from typing import NamedTuple
 from jiban.drivers.lines import Damaged
 from jiban.drivers.rigs.doubt_list import DoubtList
 from jiban.drivers.rigs.profiles import Stream
-from jiban.drivers.rigs.records import JOINED, Break, End, Prose, Record, StreamEvent
+from jiban.drivers.rigs.records import JOINED, Break, End, Prose, Record, Rewritten, StreamEvent
 from jiban.drivers.rigs.running_values import REBOUND_MM, DepthGauge, Tally
 from jiban.fine_rows import RATE_MM, FineRows, Part
 from jiban.model import STEP_MM, TARGET_DEPTH_M, Doubt, Interval, Message, Test
@@ -90,6 +90,8 @@ class Gatherer:
                 self._after_break = True
             elif isinstance(event, Prose):
                 self._after_prose = True
+            elif isinstance(event, Rewritten):
+                self._doubt_rewritten()
             elif isinstance(event, Message):
                 self._out.append(event)
             elif isinstance(event, End):
@@ -112,6 +114,12 @@ class Gatherer:
     def carry_on_apart(self) -> None:
         """After a flush, what follows is kept as another hole, with the depths and counts running on."""
         self._doubts = DoubtList(0.0 if self._as_they_come else self._interval_mm)
+
+    def _doubt_rewritten(self) -> None:
+        """Where the depth was the old one, the record's true ground lies below it."""
+        depth_mm = self._jump.record.depth_mm if self._jump else self.reached_mm
+        step_mm = self._step_mm or self._interval_mm
+        self._doubts.between("rigwarning.rewritten", depth_mm - step_mm, depth_mm + step_mm)
 
     def _end(self, end: End) -> None:
         if self._last is None:
@@ -383,6 +391,9 @@ class Gatherer:
         if count and not is_in_place:
             self._doubts.below("rigwarning.driven_again", self.reached_mm, from_mm=depth_mm - self._step_mm)
         if self._as_they_come:
+            if count and is_in_place and self._stream.depth != "step":
+                # The rod may have stalled, but the interval may as well have been cancelled and done again.
+                self._doubts.between("rigwarning.same_depth", depth_mm - self._step_mm, depth_mm)
             if count:
                 top_mm = depth_mm if is_in_place else max(depth_mm - self._step_mm, 0.0)
                 self._place(record, top_mm, depth_mm, count)

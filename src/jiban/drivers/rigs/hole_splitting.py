@@ -23,7 +23,7 @@ from jiban.drivers.rigs.gathering import LAST_MISSED
 from jiban.drivers.rigs.hole_signs import HoleSigns
 from jiban.drivers.rigs.logged_hole import LoggedHole
 from jiban.drivers.rigs.profiles import Stream
-from jiban.drivers.rigs.records import Absence, Break, End, Pause, Prose, Record, StreamEvent
+from jiban.drivers.rigs.records import Absence, Break, End, Pause, Prose, Record, Rewritten, StreamEvent
 from jiban.drivers.rigs.running_values import REBOUND_MM
 from jiban.model import Doubt, Test
 
@@ -88,6 +88,8 @@ class HoleSplitter:
                     self._absence = event
             elif isinstance(event, Damaged | Break | Prose):
                 self._between = [*(each for each in self._between if each != event), event][-8:]
+            elif isinstance(event, Rewritten) and self._held:
+                self._held.append(event)
             else:
                 self._hole.add(event)
 

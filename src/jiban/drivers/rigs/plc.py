@@ -3,14 +3,19 @@
 A record is the values that stand when the counter is first seen to have changed. A counter of 0 at the
 first look, or after a reset, means that there is no record yet. NaN is no reading. What stands at the
 first look may be the last record of the hole before, so it is taken only if the next follows on from it.
+
+A PLC that raises its counter too soon is read with some values still those of the record before. If only
+those then change, the record is in doubt. Registers that run with the rod change others too.
 """
 
 import struct
 
 from jiban.drivers.lines import Damaged
 from jiban.drivers.rigs.profiles import REGISTER_TYPES, ModbusFormat, Profile
-from jiban.drivers.rigs.records import LARGEST, Break, End, Record, StreamEvent, record_of
+from jiban.drivers.rigs.records import LARGEST, Break, End, Record, Rewritten, StreamEvent, record_of
 from jiban.model import STEP_MM, Test
+
+_MEASURED = ("depth", "count", "load")
 
 
 class PlcDecoder:
@@ -28,6 +33,10 @@ class PlcDecoder:
         self._depth: float | None = None
         """Of the latest record."""
         self._counter: float | None = None
+        self._values: dict[str, float] = {}
+        """As they stood when the counter last changed."""
+        self._unchanged: set[str] = set()
+        """Those of them that were as in the record before. It is emptied once any moves."""
         self._highest_counter: int = 2 ** (16 * self._format.registers["counter"].words) - 1
 
     def values(self, address: int, data: bytes) -> dict[str, float]:
@@ -86,11 +95,23 @@ class PlcDecoder:
                 events += [Break(), self._standing]
             events += [Break()] * self._was_unheard + [record or Damaged(data)]
             self._standing, self._was_unheard = None, False
+        events += [Rewritten()] * self._is_rewritten(values, before == self._counter)
         if end:
             events += [Break()] * has_moved
             events += [Break(), self._standing, end] if self._standing and record == self._standing else [end]
-            self._standing = None
+            self._standing, self._unchanged = None, set()
         return events
+
+    def _is_rewritten(self, values: dict[str, float], is_same_record: bool) -> bool:
+        changed = {name for name in _MEASURED if values.get(name) != self._values.get(name)}
+        if not is_same_record:
+            self._values = values
+            self._unchanged = set(_MEASURED) - changed if values["counter"] else set()
+        elif changed:
+            unchanged, self._unchanged = self._unchanged, set()
+            # A PLC may clear its values at the end of the hole, or ahead of its counter.
+            return changed <= unchanged and bool(values.get("depth"))
+        return False
 
     def _is_first_of_hole(self, record: Record) -> bool:
         return record.counter == 1 and 0 < record.depth_mm <= 1.5 * self._step_mm

@@ -63,7 +63,12 @@ class Absence:
     """Another point was recorded meanwhile."""
 
 
-StreamEvent = Record | End | Damaged | Break | Prose | Pause | Absence | Message
+@dataclass(frozen=True, slots=True)
+class Rewritten:
+    """The latest record was read before a PLC had written all of its values."""
+
+
+StreamEvent = Record | End | Damaged | Break | Prose | Pause | Absence | Rewritten | Message
 """A ``Message`` is a warning to keep with the sounding."""
 
 

@@ -6,13 +6,9 @@ import sys
 from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 
-from .day import RIGS, live
+from .day import RIGS, finding_on, live
 
 FATES = ("plain", "doubted", "unclaimed", "missing")
-
-
-def _finding(seed):
-    return live(seed)[0]
 
 
 def main():
@@ -31,7 +27,7 @@ def main():
     seeds = range(options.first, options.first + options.days)
     readings, failed = defaultdict(Counter), 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        for seed, finding in zip(seeds, pool.map(_finding, seeds, chunksize=10), strict=True):
+        for seed, finding in zip(seeds, pool.map(finding_on, seeds, chunksize=10), strict=True):
             rig = RIGS[seed % len(RIGS)].__name__
             readings[rig] += finding.readings
             if finding.wrongs:

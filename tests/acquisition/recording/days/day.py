@@ -266,3 +266,8 @@ def live(seed):
             return day.run(), day.story()
         except Exception as error:
             return Finding([f"raised {error!r}", traceback.format_exc()]), day.story()
+
+
+def finding_on(seed):
+    """For the workers, which cannot import a package's ``__main__``."""
+    return live(seed)[0]

@@ -1,11 +1,15 @@
 """Some hundreds of simulated days, and the proof that they would catch the faults that recording has had."""
 
+import subprocess
+import sys
+
 import pytest
 
 from jiban.acquisition.recording import frame_machine
 from jiban.acquisition.recording.frame_ledger import Ledger
 from jiban.drivers.rigs.hole_signs import HoleSigns
 from jiban.drivers.rigs.plc import PlcDecoder
+from tests.support import ROOT
 
 from .day import RIGS, live
 from .line_rig import LineRig
@@ -20,6 +24,11 @@ BATCH = 50
 def test_every_reading_is_in_its_own_hole_once_or_is_flagged(first):
     failed = {seed: wrongs[0] for seed in range(first, first + BATCH) if (wrongs := live(seed)[0].wrongs)}
     assert not failed, "replay one with: python -m tests.acquisition.recording.days --seed N"
+
+
+def test_the_command_runs_days_in_workers():
+    command = [sys.executable, "-m", "tests.acquisition.recording.days", "--days", "3", "--jobs", "2"]
+    assert "0 of 3 days failed" in subprocess.check_output(command, cwd=ROOT, encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -145,6 +145,7 @@ def test_a_new_run_is_a_hole_that_waits_for_its_point(store):
         wait_for(lambda: recorder.status.link == "stopped")
     assert blows(store) == [("P1", [1, 2, 4]), ("?1", [9])]
     assert doubts(store) == [
+        ("P1", "may_be_older", 0, 500),
         ("P1", "frames_missing", 0.4, 0.6),
         ("P1", "unended", 0.8, 500),
         ("?1", "unclaimed_next", 0, 500),

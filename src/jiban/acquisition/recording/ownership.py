@@ -3,6 +3,7 @@
 The point being recorded takes the first hole that the rig tells of, unless the rig shows it to be an older
 one. Any other hole is kept as ?1, ?2 and so on until a person gives it its point. A first hole that ended
 without being seen under way gives the point up again if another follows: either may be the point's.
+One that has not ended keeps the point, in doubt.
 """
 
 from dataclasses import dataclass
@@ -15,11 +16,12 @@ from jiban.journal.payloads import Payload
 from jiban.journal.runs import StoredRun
 from jiban.journal.site_store import UNFINISHED
 from jiban.journal.store import Store
-from jiban.model import Message, Sounding, Test
+from jiban.model import Doubt, Message, Sounding, Test
 
 OLDER = "hole.unclaimed_older"
 NEXT = "hole.unclaimed_next"
 COPY = "hole.unclaimed_copy"
+_MAY_BE_OLDER = "rigwarning.may_be_older"
 
 
 @dataclass
@@ -119,12 +121,19 @@ class Target:
         if self.is_withdrawn(sounding_id) or not any(map(_is_held, runs.runs_in(store.journal, sounding_id))):
             return
         old = store.sounding(sounding_id)
+        doubted = [each for each in old.doubts if each.key == _MAY_BE_OLDER]
         if not old.end_reason:
-            return  # A hole that was over before the laptop came has an end.
+            # Most likely the rig restarted in this point's hole. But an older hole's end may have been lost.
+            if old.intervals and not doubted:
+                store.add(sounding_id, Doubt("readings", _MAY_BE_OLDER, {}))
+            return
         new = store.sounding(
             store.create_unclaimed(self.site_id, old.test, Message(OLDER, {"point": old.point}))
         )
-        self._move(old, new, t("recording.taken_back", old=old.point, new=new.point))
+        reason = t("recording.taken_back", old=old.point, new=new.point)
+        for doubt in doubted:
+            moving.withdraw(store.journal, sounding_id, doubt, reason)
+        self._move(store.sounding(sounding_id), new, reason)
         store.end(sounding_id, "")
         if self.test and self.test != old.test and old.point == self.point:
             store.journal.append("sounding", sounding_id, {"test": self.test})

@@ -166,6 +166,16 @@ class HoleSigns:
         is_long = len(records) > _FEWEST_OF_COPY and (before.has(records[-1]) or (matches and fills_gaps))
         return matches >= _FEWEST_OF_COPY or is_long or is_tail
 
+    def is_tail_of(self, before: LoggedHole, hole: LoggedHole) -> bool:
+        """A reprint that is heard from its middle may begin unlike the hole before, if that missed records."""
+        return (
+            self._reprints
+            and self._stream.has_true_depths
+            and hole.records[0].depth_mm > self.top_mm
+            and len(hole.records) >= _FEWEST_OF_COPY
+            and hole.records[-_FEWEST_OF_COPY:] == before.records[-_FEWEST_OF_COPY:]
+        )
+
     def goes_on(self, before: LoggedHole, record: Record, between: list[StreamEvent]) -> bool:
         """Whether it is the very next record of the hole that was being recorded before this point."""
         last, has_true_depths = before.records[-1], self._stream.has_true_depths

@@ -135,6 +135,12 @@ class HoleSplitter:
             self._next_hole()
             self._hole.add(Break())
         self._hole.add(record)
+        if self._before and self._signs.is_tail_of(self._before, self._hole):
+            self._doubt_as_copy()
+
+    def _doubt_as_copy(self) -> None:
+        if (doubt := Doubt("readings", "rigwarning.same_as_before", {})) not in self._hole.own_doubts:
+            self._hole.own_doubts.append(doubt)
 
     def _hold(self, record: Record) -> None:
         self._held += [*self._between, record]
@@ -214,7 +220,7 @@ class HoleSplitter:
             self.copies.append(copy)
             return
         if is_copy or before.records[-1] in records:
-            self._hole.own_doubts.append(Doubt("readings", "rigwarning.same_as_before", {}))
+            self._doubt_as_copy()
         self._release()
 
     def _release(self) -> None:

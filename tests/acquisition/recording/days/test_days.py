@@ -53,6 +53,7 @@ def test_the_command_runs_days_in_workers():
         20713,
         22329,
         30578,
+        71893,
     ],
 )
 def test_a_rare_day_that_once_failed(seed):
@@ -64,6 +65,14 @@ def test_the_next_hole_is_doubted_where_all_that_was_heard_of_this_one_was_damag
     finding, story = live(32002)
     assert "doubt 0.0-500.0: rigwarning.may_be_next" in story
     assert all(wrong.startswith("lost for no reason: P3") for wrong in finding.wrongs)
+
+
+@pytest.mark.parametrize("seed", [70740, 73376])
+def test_an_older_hole_whose_end_is_lost_is_doubted_at_the_point_that_took_it(seed):
+    """Here too the judge counts the flagged rows against the day."""
+    finding, story = live(seed)
+    assert "doubt 0.0-500.0: rigwarning.may_be_older" in story
+    assert all(wrong.startswith("lost for no reason: P2") for wrong in finding.wrongs)
 
 
 def an_older_hole_takes_the_point(monkeypatch):

@@ -167,7 +167,7 @@ class HoleSigns:
         return matches >= _FEWEST_OF_COPY or is_long or is_tail
 
     def is_tail_of(self, before: LoggedHole, hole: LoggedHole) -> bool:
-        """A reprint that is heard from its middle may begin unlike the hole before, if that missed records."""
+        """A reprint heard from its middle may begin unlike the hole before, if that missed records."""
         return (
             self._reprints
             and self._stream.has_true_depths

@@ -27,13 +27,12 @@ def correct_from_sheet(store: Store, sounding_id: str, found: Differences, sourc
 def doubt_what_is_left(store: Store, point: Sounding, left: list[Change], source: str) -> list[Doubt]:
     """Nobody has said which of two sheets is right. The next sheet that replaces withdraws these doubts."""
     doubts = []
-    for change in left:
-        if isinstance(change.new, WaterReading):
-            doubts.append(Doubt("water", "reimport.water_unanswered", {"name": source}))
-        elif isinstance(change.item, Layer | Sample):
-            doubts.append(Doubt("samples", "reimport.soil_unanswered", {"name": source}))
+    if any(isinstance(change.item, Layer | Sample) for change in left):
+        doubts.append(Doubt("samples", "reimport.soil_unanswered", {"name": source}))
+    if any(isinstance(change.new, WaterReading) for change in left):
+        doubts.append(Doubt("water", "reimport.water_unanswered", {"name": source}))
     held = {each.key for each in point.doubts}
-    new = [each for key, each in {each.key: each for each in doubts}.items() if key not in held]
+    new = [each for each in doubts if each.key not in held]
     _write(store, point.id, Differences([Change(None, each) for each in new]), "", _BY_A_SHEET)
     return new
 
